@@ -1,0 +1,1 @@
+"""What runs the library: Dagster definitions and the `routeopt` command."""

@@ -1,0 +1,1 @@
+"""Google's Route Optimization API as tables."""

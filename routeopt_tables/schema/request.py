@@ -1,0 +1,161 @@
+"""The rest of a request: its options, and the earlier plan that it starts from."""
+
+from dataclasses import replace
+
+from .declarations import FLAG, INSTANT, INTEGER, NUMBER, SECONDS, TEXT, TEXTS, Column, Table
+from .shared_columns import ALTERNATIVE, SHIPMENT_ID, VEHICLE_ID, VISIT_KIND
+
+
+def _option(name: str, meaning: str) -> Column:
+    return Column(name, FLAG, meaning, name)
+
+
+REQUEST_OPTIONS = Table(
+    "request_options",
+    "One row: how the model is to be solved. Flags and arguments override it.",
+    (
+        Column("label", TEXT, "Text that the plan repeats.", "label"),
+        Column("parent", TEXT, "The cloud project of a request. It is only kept.", "parent"),
+        Column("timeout_s", NUMBER, "The time allowed.", "timeout"),
+        Column(
+            "search_mode",
+            TEXT,
+            "Stop after a set amount of work (the default), or use all of the time.",
+            "search_mode",
+            choices=("RETURN_FAST", "CONSUME_ALL_AVAILABLE_TIME"),
+        ),
+        Column(
+            "solving_mode",
+            TEXT,
+            "Whether to solve the model, or only to examine it.",
+            "solving_mode",
+            choices=(
+                "DEFAULT_SOLVE",
+                "VALIDATE_ONLY",
+                "DETECT_SOME_INFEASIBLE_SHIPMENTS",
+                "TRANSFORM_AND_RETURN_REQUEST",
+            ),
+        ),
+        _option("use_geodesic_distances", "Travel in straight lines."),
+        Column(
+            "geodesic_meters_per_second",
+            NUMBER,
+            "The speed on those lines.",
+            "geodesic_meters_per_second",
+        ),
+        _option("consider_road_traffic", "Let travel times depend on the time of day."),
+        _option("populate_polylines", "Draw each route."),
+        _option("populate_transition_polylines", "Draw each leg."),
+        _option(
+            "allow_large_deadline_despite_interruption_risk",
+            "Only kept: long timeouts are always allowed.",
+        ),
+        Column(
+            "max_validation_errors",
+            INTEGER,
+            "The most errors to report. The default is 100.",
+            "max_validation_errors",
+        ),
+    ),
+    api=("",),
+)
+
+_PURPOSE = Column(
+    "purpose",
+    TEXT,
+    "Whether the search starts from it, must keep it, or only redraws it.",
+    required=True,
+    choices=("first_solution", "constraint", "refresh"),
+)
+_ROUTES = (
+    "injected_first_solution_routes",
+    "injected_solution_constraint.routes",
+    "refresh_details_routes",
+)
+
+INJECTED_ROUTES = Table(
+    "injected_routes",
+    "One route of an earlier plan.",
+    (
+        _PURPOSE,
+        replace(VEHICLE_ID, api=("vehicle_index", "vehicle_label")),
+        Column("start_time", INSTANT, "When the vehicle starts.", "vehicle_start_time"),
+        Column("end_time", INSTANT, "When it ends.", "vehicle_end_time"),
+    ),
+    key=("purpose", "vehicle_id"),
+    api=_ROUTES,
+)
+
+INJECTED_VISITS = Table(
+    "injected_visits",
+    "One visit of an injected route, in the order of the route.",
+    (
+        _PURPOSE,
+        VEHICLE_ID,
+        replace(SHIPMENT_ID, api=("shipment_index", "shipment_label")),
+        replace(VISIT_KIND, api="is_pickup"),
+        replace(ALTERNATIVE, api="visit_request_index"),
+        Column("start_time", INSTANT, "When the visit starts.", "start_time"),
+    ),
+    key=("purpose", "vehicle_id"),
+    api=tuple(f"{route}.visits" for route in _ROUTES),
+)
+
+INJECTED_BREAKS = Table(
+    "injected_breaks",
+    "One break of an injected route, in the order of the route.",
+    (
+        _PURPOSE,
+        VEHICLE_ID,
+        Column("start_time", INSTANT, "When the break starts.", "start_time"),
+        Column("duration_s", SECONDS, "Its length.", "duration"),
+    ),
+    key=("purpose", "vehicle_id"),
+    api=tuple(f"{route}.breaks" for route in _ROUTES),
+)
+
+INJECTED_SKIPS = Table(
+    "injected_skips",
+    "One shipment that must stay skipped.",
+    (replace(SHIPMENT_ID, api=("index", "label")),),
+    key=("shipment_id",),
+    api=("injected_solution_constraint.skipped_shipments",),
+)
+
+RELAXATIONS = Table(
+    "relaxations",
+    "From where on, and how far, the routes injected as constraints may change.",
+    (
+        Column(
+            "vehicles",
+            TEXTS,
+            "The vehicles concerned. Empty means all that no other row names.",
+            "vehicle_indices",
+            refers_to="vehicles",
+        ),
+        Column(
+            "level",
+            TEXT,
+            "What may change. Empty frees nothing.",
+            "relaxations.level",
+            choices=(
+                "RELAX_VISIT_TIMES_AFTER_THRESHOLD",
+                "RELAX_VISIT_TIMES_AND_SEQUENCE_AFTER_THRESHOLD",
+                "RELAX_ALL_AFTER_THRESHOLD",
+            ),
+        ),
+        Column(
+            "threshold_time",
+            INSTANT,
+            "It applies to events at or after this time...",
+            "relaxations.threshold_time",
+        ),
+        Column(
+            "threshold_visit_count",
+            INTEGER,
+            "...that are also at or after this position. The vehicle's start is position 0.",
+            "relaxations.threshold_visit_count",
+        ),
+    ),
+    api=("injected_solution_constraint.constraint_relaxations",),
+)

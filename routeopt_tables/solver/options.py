@@ -1,0 +1,62 @@
+"""What the search is told, and what it tells."""
+
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..errors import InputError
+from ..model import TimedRoute
+
+
+class Progress(NamedTuple):
+    """The best plan after `elapsed_s` seconds of search."""
+
+    elapsed_s: float
+    cost: float
+    skipped_mandatory: int
+
+
+@dataclass(frozen=True)
+class SearchOptions:
+    """How long and how wide to search.
+
+    `timeout_s` counts from the call of `solve`; compiling is not counted. With `use_all_time`
+    the search runs until then. Otherwise it stops after `work`, by default an amount set by the
+    model's size, and the same model, seed and workers give the same plan. `workers` defaults to
+    all usable cores. Setting `stop`, or Ctrl-C, ends the search with the best plan so far.
+    """
+
+    timeout_s: float | None = None
+    use_all_time: bool = False
+    workers: int | None = None
+    seed: int = 0
+    work: int | None = None
+    stop: threading.Event | None = None
+    on_progress: Callable[[Progress], None] | None = None
+
+
+@dataclass(frozen=True)
+class SearchResult:
+    """The routes of the used vehicles, in vehicle order, and how they were found.
+
+    `cost` is the search's own sum, which only tests compare with the evaluator's.
+    """
+
+    routes: Sequence[TimedRoute]
+    cost: float
+    workers: int
+    work: int
+    solve_s: float
+    progress: Sequence[Progress]
+
+
+class PinnedRouteError(InputError):
+    """The fixed part of an injected constraint breaks a hard rule."""
+
+    def __init__(self, vehicles: Sequence[int]) -> None:
+        super().__init__(
+            f"the fixed part of the injected route of vehicle index {list(vehicles)} breaks a "
+            "hard rule; relax the constraint or the rule"
+        )
+        self.vehicles = tuple(vehicles)

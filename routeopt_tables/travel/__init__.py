@@ -1,0 +1,1 @@
+"""Travel times and distances: matrix tables, straight lines and roads."""

@@ -1,0 +1,1 @@
+"""Views and data checks over a warehouse, one a file."""

@@ -1,0 +1,50 @@
+"""The `routeopt` command. Each subcommand is the `command` of the module of its name."""
+
+import errno
+from importlib import import_module
+from typing import Any
+
+import click
+
+from routeopt_tables.errors import RouteoptError, RunError
+
+# The summaries stand here so that `routeopt --help` imports no subcommand.
+COMMANDS: dict[str, str] = {}
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f".{cmd_name}", __name__).command if cmd_name in COMMANDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except RouteoptError as error:
+            raise _without_traceback(error) from error
+        except OSError as error:
+            if error.errno == errno.EPIPE:  # click ends quietly when a reader such as `head` does
+                raise
+            cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+            raise _without_traceback(RunError(cause)) from error
+
+
+def _without_traceback(error: RouteoptError) -> click.ClickException:
+    shown = click.ClickException(str(error))
+    shown.exit_code = error.exit_code
+    return shown
+
+
+@click.group("routeopt", cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="routeopt-tables")
+def main() -> None:
+    """Plan vehicle routes from tables, and query the plans in SQL.
+
+    The exit code is 2 for bad input, and 1 for a run that failed.
+    """

@@ -1,1 +1,21 @@
 """Travel times and distances: matrix tables, straight lines and roads."""
+
+from .faults import TravelFault, TravelInputError
+from .geodesic import DEFAULT_METERS_PER_SECOND, GeodesicTravel
+from .legs import UNREACHABLE_S, Legs, RouteLegs
+from .matrices import MatrixTravel
+from .polylines import add_polylines
+from .source import TravelSource
+
+__all__ = [
+    "DEFAULT_METERS_PER_SECOND",
+    "UNREACHABLE_S",
+    "GeodesicTravel",
+    "Legs",
+    "MatrixTravel",
+    "RouteLegs",
+    "TravelFault",
+    "TravelInputError",
+    "TravelSource",
+    "add_polylines",
+]

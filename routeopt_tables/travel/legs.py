@@ -1,11 +1,15 @@
 """Travel times and distances as dense arrays, whatever their source."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..errors import InputError
+
 UNREACHABLE_S = 2**31 - 1
+MAX_LEGS = 1_000_000_000  # 12 GB.
 
 
 @dataclass(frozen=True)
@@ -28,3 +32,25 @@ class Legs:
     vehicle_origin: NDArray[np.int64]
     vehicle_destination: NDArray[np.int64]
     vehicle_profile: NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class RouteLegs:
+    """The n + 1 legs of one route as it is driven, `travel_duration_multiple` included.
+
+    With `in_traffic`, a leg that outlasts its place in the timetable breaks no rule: it marks the
+    route as having traffic infeasibilities.
+    """
+
+    duration_s: Sequence[int]
+    distance_m: Sequence[float]
+    in_traffic: bool = False
+
+
+def require_room(profiles: int, origins: int, destinations: int) -> None:
+    """Refuse a matrix that would not fit in memory, before any of it is allocated."""
+    if profiles * origins * destinations > MAX_LEGS:
+        raise InputError(
+            f"{origins:,} origins, {destinations:,} destinations and {profiles} travel profile(s) "
+            f"make more than the limit of {MAX_LEGS:,} legs; split the day into smaller regions"
+        )

@@ -1,0 +1,40 @@
+"""Lines in the encoded polyline format, and their place in a plan's tables."""
+
+from collections.abc import Mapping, Sequence
+from itertools import chain, groupby
+
+import polars as pl
+import polyline
+
+from ..model import Model, TimedRoute
+from .source import Line, TravelSource
+
+
+def encode(line: Line) -> str | None:
+    return polyline.encode(list(line)) if line else None
+
+
+def add_polylines(
+    tables: Mapping[str, pl.DataFrame],
+    source: TravelSource,
+    model: Model,
+    routes: Sequence[TimedRoute],
+    *,
+    whole_routes: bool = True,
+    transitions: bool = True,
+) -> dict[str, pl.DataFrame]:
+    """The tables that `evaluate` made of `routes`, with `polyline` filled in."""
+    drawn = dict(tables)
+    if not (whole_routes or transitions):
+        return drawn
+    routes = sorted(routes, key=lambda route: route.vehicle)
+    lines = source.draw(model, routes)
+    if whole_routes:
+        paths: list[str | None] = [None] * tables["routes"].height
+        for route, legs in zip(routes, lines, strict=True):
+            paths[route.vehicle] = encode([point for point, _ in groupby(chain(*legs))])
+        drawn["routes"] = tables["routes"].with_columns(polyline=pl.Series(paths, dtype=pl.String))
+    if transitions:
+        encoded = pl.Series([encode(line) for line in chain(*lines)], dtype=pl.String)
+        drawn["transitions"] = tables["transitions"].with_columns(polyline=encoded)
+    return drawn

@@ -1,0 +1,176 @@
+"""What keeps each vehicle from carrying one shipment, even with nothing else to do."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from itertools import pairwise, product
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model import Freedom, Guidance
+from ..travel import UNREACHABLE_S, Legs
+from .rides import ride_limit_s
+from .shortcuts import DirectTravel
+from .terms import Shipment, Terms, Vehicle, Visit, Window
+from .trip import slowed
+
+Mask = NDArray[np.bool_]
+Numbers = NDArray[np.float64]
+
+IGNORED = "VEHICLE_IGNORED"
+NOT_ALLOWED = "VEHICLE_NOT_ALLOWED"
+LOCKED = "VEHICLE_ROUTE_IS_FULLY_SEQUENCE_CONSTRAINED"
+CAPACITY = "DEMAND_EXCEEDS_VEHICLE_CAPACITY"
+DISTANCE = "CANNOT_BE_PERFORMED_WITHIN_VEHICLE_DISTANCE_LIMIT"
+DURATION = "CANNOT_BE_PERFORMED_WITHIN_VEHICLE_DURATION_LIMIT"
+TRAVEL_DURATION = "CANNOT_BE_PERFORMED_WITHIN_VEHICLE_TRAVEL_DURATION_LIMIT"
+WINDOWS = "CANNOT_BE_PERFORMED_WITHIN_VEHICLE_TIME_WINDOWS"
+# The API has no code for these.
+UNREACHABLE = "UNREACHABLE"
+RIDE_LIMIT = "RIDE_LIMIT_TOO_SHORT"
+
+
+class Obstacle(NamedTuple):
+    code: str
+    load_type: str | None = None
+
+
+class Fleet:
+    """The vehicles' limits as arrays, so that one shipment meets all of them at once."""
+
+    def __init__(self, terms: Terms, guidance: Guidance) -> None:
+        self.terms, self.size = terms, len(terms.vehicles)
+        anytime = [terms.horizon]
+        self.opens = self._each(lambda v: min(w.earliest for w in v.start_windows or anytime))
+        self.closes = self._each(lambda v: max(w.latest for w in v.end_windows or anytime))
+        if guidance.not_before is not None:
+            free = np.ones(self.size, dtype=bool)
+            free[[pin.route.vehicle for pin in guidance.pinned if pin.route.visits]] = False
+            self.opens[free] = np.maximum(self.opens[free], guidance.not_before)
+        self.leaves_by = self._each(lambda v: max(w.latest for w in v.start_windows or anytime))
+        self.ends_from = self._each(lambda v: min(w.earliest for w in v.end_windows or anytime))
+        self.multiple = self._each(lambda v: v.row["travel_duration_multiple"] or 1)
+        self.max_distance_m = self._each(lambda v: v.row["max_distance_m"])
+        self.max_travel_s = self._each(lambda v: v.row["max_travel_duration_s"])
+        self.max_route_s = self._each(lambda v: v.row["max_route_duration_s"])
+        self.is_ignored = self._each(lambda v: bool(v.row["ignore"])).astype(bool)
+        self.is_locked = np.zeros(self.size, dtype=bool)
+        for pin in guidance.pinned:
+            self.is_locked[pin.route.vehicle] = pin.freedom[-1] < Freedom.SEQUENCE
+        self._capacity = cache(
+            lambda name: self._each(lambda v: v.load_limits.get(name, {}).get("max_load"))
+        )
+        self._extra_s = cache(lambda name: self._each(lambda v: v.extra_visit_s[name]))
+
+    def _each(self, value: Callable[[Vehicle], float | None]) -> Numbers:
+        values = (value(vehicle) for vehicle in self.terms.vehicles)
+        return np.array([np.inf if v is None else v for v in values], dtype=np.float64)
+
+    def obstacles(self, shipment: Shipment, travel: DirectTravel | None) -> dict[Obstacle, Mask]:
+        """The vehicles that each obstacle stops. None stops a vehicle with a clear alternative."""
+        stopped = np.ones(self.size, dtype=bool)
+        met: dict[Obstacle, Mask] = {}
+        for visits in product(*filter(None, (shipment.pickups, shipment.deliveries))):
+            this_way = np.zeros(self.size, dtype=bool)
+            found = list(self._overloads(visits))
+            if travel is not None and visits:
+                found += self._overruns(shipment, visits, travel)
+            for obstacle, mask in found:
+                met[obstacle] = met.get(obstacle, False) | mask
+                this_way |= mask
+            stopped &= this_way
+        barred = np.full(self.size, bool(shipment.allowed_vehicles))
+        barred[list(shipment.allowed_vehicles or ())] = False
+        masks = {
+            Obstacle(IGNORED): self.is_ignored,
+            Obstacle(NOT_ALLOWED): barred,
+            Obstacle(LOCKED): self.is_locked,
+            **{obstacle: mask & stopped for obstacle, mask in met.items()},
+        }
+        return {obstacle: mask for obstacle, mask in masks.items() if mask.any()}
+
+    def _overloads(self, visits: Sequence[Visit]) -> Iterator[tuple[Obstacle, Mask]]:
+        for visit in visits:
+            for load_type, amount in visit.demands.items():
+                yield Obstacle(CAPACITY, load_type), amount > self._capacity(load_type)
+
+    def _overruns(
+        self, shipment: Shipment, visits: Sequence[Visit], travel: DirectTravel
+    ) -> Iterator[tuple[Obstacle, Mask]]:
+        legs = np.array(
+            [
+                travel.from_starts(visits[0].index),
+                *(travel.between(a.index, b.index) for a, b in pairwise(visits)),
+                travel.to_ends(visits[-1].index),
+            ]
+        )
+        seconds, metres = slowed(legs[:, 0], self.multiple), legs[:, 1]
+        is_open = (seconds != UNREACHABLE_S).all(axis=0)
+        stays = [sum(map(self._extra_s, visit.types), visit.duration_s) for visit in visits]
+
+        time = self.opens + seconds[0]
+        for visit, stay, onward in zip(visits, stays, seconds[1:], strict=True):
+            time = _first_chance(visit.windows, time) + stay + onward
+        on_time = time <= self.closes
+        latest_start = self.closes
+        for visit, stay, onward in zip(visits[::-1], stays[::-1], seconds[:0:-1], strict=True):
+            latest_start = _last_chance(visit.windows, latest_start - onward - stay)
+        latest_start = np.minimum(latest_start - seconds[0], self.leaves_by)
+        busy_s = seconds.sum(axis=0) + sum(stays)
+        forced_s = np.where(on_time, np.maximum(time, self.ends_from), 0) - latest_start
+        least_s = np.where(on_time, np.maximum(busy_s, forced_s), busy_s)
+
+        yield Obstacle(UNREACHABLE), ~is_open
+        yield Obstacle(WINDOWS), is_open & ~on_time
+        yield Obstacle(DURATION), is_open & (least_s > self.max_route_s)
+        yield Obstacle(TRAVEL_DURATION), is_open & (seconds.sum(axis=0) > self.max_travel_s)
+        yield Obstacle(DISTANCE), is_open & (metres.sum(axis=0) > self.max_distance_m)
+        limits = shipment.max_ride_s, shipment.max_detour_s, shipment.max_detour_ratio
+        if len(visits) == 2 and limits != (None, None, None):
+            pickup, delivery = visits
+            direct = DirectTravel(travel.legs).between(pickup.index, delivery.index)[0]
+            limit_s = [ride_limit_s(shipment, s) for s in slowed(direct, self.multiple).tolist()]
+            ride_s = np.maximum(stays[0] + seconds[1], _gap_s(pickup.windows, delivery.windows))
+            yield Obstacle(RIDE_LIMIT), is_open & (ride_s > limit_s)
+
+
+def _first_chance(windows: Sequence[Window], time: Numbers) -> Numbers:
+    chances = [np.where(time <= w.latest, np.maximum(time, w.earliest), np.inf) for w in windows]
+    return np.min(chances, axis=0) if windows else time
+
+
+def _last_chance(windows: Sequence[Window], time: Numbers) -> Numbers:
+    chances = [np.where(time >= w.earliest, np.minimum(time, w.latest), -np.inf) for w in windows]
+    return np.max(chances, axis=0) if windows else time
+
+
+def _gap_s(first: Sequence[Window], second: Sequence[Window]) -> int:
+    if not (first and second):
+        return 0
+    return min(w.earliest for w in second) - max(w.latest for w in first)
+
+
+def cannot_travel_empty(terms: Terms, legs: Legs | None, vehicle: Vehicle) -> bool:
+    """Whether its own rules may forbid the empty route. Such a vehicle may stay unused."""
+    if legs is None:
+        return False
+    index, row, anytime = vehicle.index, vehicle.row, [terms.horizon]
+    cell = legs.vehicle_profile[index], legs.vehicle_origin[index], legs.vehicle_destination[index]
+    travel_s = int(slowed(legs.duration_s[cell], row["travel_duration_multiple"] or 1))
+    starts, ends = vehicle.start_windows or anytime, vehicle.end_windows or anytime
+    busy_s = travel_s + sum(request.duration_s for request in vehicle.breaks)
+    least_s = max(busy_s, _gap_s(starts, ends))
+    needs = [
+        (busy_s, -_gap_s(ends, starts)),
+        (least_s, row["max_route_duration_s"]),
+        (travel_s, row["max_travel_duration_s"]),
+        (legs.distance_m[cell], row["max_distance_m"]),
+        *((least_s, rule["max_interval_s"]) for rule in vehicle.break_frequencies),
+        *(
+            (max(limit["min_start_load"] or 0, limit["min_end_load"] or 0), limit[name])
+            for limit in vehicle.load_limits.values()
+            for name in ("max_load", "max_start_load", "max_end_load")
+        ),
+    ]
+    return any(limit is not None and need > limit for need, limit in needs)

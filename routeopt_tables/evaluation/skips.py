@@ -1,0 +1,163 @@
+"""Why shipments are left out: the API's reason codes, and plain words."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from ..model import Guidance, Model
+from ..schema.plan import SKIPPED_SHIPMENTS
+from ..travel import UNREACHABLE_S, Legs
+from . import obstacles
+from .frames import to_frame
+from .obstacles import Fleet, Mask, Obstacle
+from .shortcuts import DirectTravel, ShortestTravel
+from .terms import Row, Shipment, Terms
+from .trip import Trip
+
+# In the order in which they are preferred as the main reason.
+WORDS = {
+    "SHIPMENT_IGNORED": "It is marked to be ignored.",
+    "SKIPPED_IN_INJECTED_SOLUTION_CONSTRAINT": "The injected plan keeps it skipped.",
+    "NO_VEHICLE": "There is no vehicle.",
+    "FAR_FROM_ROAD": "It lies too far from any road. Check its coordinates.",
+    obstacles.UNREACHABLE: "There is no way to reach it and come back.",
+    obstacles.CAPACITY: "Its load of {load_type} is more than the vehicles can hold.",
+    obstacles.WINDOWS: "It cannot be served within its time windows and the vehicles' shifts.",
+    obstacles.RIDE_LIMIT: "Even a direct ride takes longer than its ride or detour limit.",
+    obstacles.DISTANCE: "It lies beyond the vehicles' distance limits.",
+    obstacles.TRAVEL_DURATION: "It lies beyond the vehicles' travel time limits.",
+    obstacles.DURATION: "Serving it takes longer than the vehicles' route duration limits.",
+    obstacles.LOCKED: "The routes that could take it are fixed by the injected plan.",
+    obstacles.IGNORED: "The vehicles that could take it are marked to be ignored.",
+    obstacles.NOT_ALLOWED: "None of the vehicles is allowed to take it.",
+    "REQUIRED_TYPE_MISSING": "It may travel only with a type of shipment that no route carries.",
+    "ZERO_PENALTY_COST": "Skipping it costs nothing: its penalty is zero.",
+    "NOT_WORTH_PENALTY": "Serving it would cost more than its penalty, or displace other work.",
+    "NO_ROOM_LEFT": "No room was found for it beside the other work, within all of the rules.",
+}
+_RANK = {code: rank for rank, code in enumerate(WORDS)}
+_NOT_IN_API = (obstacles.UNREACHABLE, obstacles.RIDE_LIMIT)
+_CHOICES = (obstacles.IGNORED, obstacles.NOT_ALLOWED, obstacles.LOCKED)
+
+
+def explain_skips(
+    terms: Terms,
+    legs: Legs | None,
+    guidance: Guidance,
+    skipped: Sequence[Shipment],
+    trips: Mapping[int, Trip],
+) -> list[Row]:
+    if not skipped:
+        return []
+    explainer = _Explainer(terms, legs, guidance, trips)
+    return [explainer.row(shipment, explainer.obstacles(shipment)) for shipment in skipped]
+
+
+def infeasible_shipments(
+    model: Model, legs: Legs | None, guidance: Guidance | None = None
+) -> pl.DataFrame:
+    """The rows of `skipped_shipments` for what no plan can carry, as far as that shows at once."""
+    guidance = guidance or Guidance()
+    terms = Terms(model)
+    explainer = _Explainer(terms, legs, guidance, {})
+    pinned = {terms.visits[v].shipment.index for pin in guidance.pinned for v in pin.route.visits}
+    rows = []
+    for shipment in terms.shipments:
+        found = explainer.obstacles(shipment)
+        if explainer.decided(shipment) or (
+            shipment.index not in pinned and explainer.is_hopeless(shipment, found)
+        ):
+            rows.append(explainer.row(shipment, found))
+    return to_frame(SKIPPED_SHIPMENTS, rows)
+
+
+class _Explainer:
+    def __init__(
+        self, terms: Terms, legs: Legs | None, guidance: Guidance, trips: Mapping[int, Trip]
+    ) -> None:
+        self.terms, self.legs, self.guidance = terms, legs, guidance
+        self.fleet = Fleet(terms, guidance)
+        self.direct = None if legs is None else DirectTravel(legs)
+        self.carried_types = {r.shipment.type for t in trips.values() for r in t.rides.values()}
+
+    def obstacles(self, shipment: Shipment) -> dict[Obstacle, Mask]:
+        return self.fleet.obstacles(shipment, self.direct)
+
+    def decided(self, shipment: Shipment) -> list[str]:
+        """The codes that rule it out whatever the vehicles are like."""
+        applies = {
+            "SHIPMENT_IGNORED": shipment.ignore,
+            "SKIPPED_IN_INJECTED_SOLUTION_CONSTRAINT": shipment.index in self.guidance.skipped,
+            "NO_VEHICLE": not self.terms.vehicles,
+        }
+        return [code for code, holds in applies.items() if holds]
+
+    def is_hopeless(self, shipment: Shipment, found: Mapping[Obstacle, Mask]) -> bool:
+        if not self._union(list(found.values())).all():
+            return False
+        if self.terms.model["matrices"].is_empty():
+            return True
+        # In a matrix of the user's own, a way by other stops can be shorter than the direct leg.
+        return any(
+            self._union(list(self.fleet.obstacles(shipment, travel()).values())).all()
+            for travel in (lambda: None, lambda: self._shortest)
+        )
+
+    @cached_property
+    def _shortest(self) -> DirectTravel | None:
+        return None if self.legs is None else ShortestTravel(self.legs)
+
+    def _union(self, masks: Sequence[Mask]) -> Mask:
+        return np.any([np.zeros(self.fleet.size, dtype=bool), *masks], axis=0)
+
+    def row(self, shipment: Shipment, found: Mapping[Obstacle, Mask]) -> Row:
+        coded = {o: mask for o, mask in found.items() if o.code not in _NOT_IN_API}
+        codes = self.decided(shipment) + ["ZERO_PENALTY_COST"] * (shipment.penalty_cost == 0)
+        reasons: list[tuple[object, ...]] = [(code, None, None, None) for code in codes]
+        for obstacle, mask in coded.items():
+            example = self.terms.vehicles[int(mask.argmax())]
+            reasons.append((obstacle.code, example.id, example.index, obstacle.load_type))
+        main = self._main_reason(shipment, found)
+        return {
+            "shipment_id": shipment.id,
+            "shipment_index": shipment.index,
+            "shipment_label": shipment.label,
+            "is_mandatory": shipment.is_mandatory,
+            "penalty_cost": shipment.penalty_cost,
+            "reason_code": main.code,
+            "reason": WORDS[main.code].format(load_type=main.load_type),
+            "reasons": reasons,
+            "incompatible_vehicle_ratio": (
+                float(self._union(list(coded.values())).mean()) if coded else None
+            ),
+        }
+
+    def _main_reason(self, shipment: Shipment, found: Mapping[Obstacle, Mask]) -> Obstacle:
+        if decided := self.decided(shipment):
+            return Obstacle(decided[0])
+        if self._union(list(found.values())).all():
+            if self._is_off_road(shipment):
+                return Obstacle("FAR_FROM_ROAD")
+            # What stops most of the vehicles that are free to take it.
+            free = ~self._union([mask for o, mask in found.items() if o.code in _CHOICES])
+            if not free.any():
+                found = {o: mask for o, mask in found.items() if o.code in _CHOICES}
+            return min(found, key=lambda o: (-np.count_nonzero(found[o] & free), _RANK[o.code]))
+        if shipment.penalty_cost == 0:
+            return Obstacle("ZERO_PENALTY_COST")
+        for rule in self.terms.requirements:
+            is_dependent = shipment.type in rule["dependent_types"]
+            if is_dependent and self.carried_types.isdisjoint(rule["required_types"]):
+                return Obstacle("REQUIRED_TYPE_MISSING")
+        return Obstacle("NO_ROOM_LEFT" if shipment.is_mandatory else "NOT_WORTH_PENALTY")
+
+    def _is_off_road(self, shipment: Shipment) -> bool:
+        """Roads close even the leg from nowhere to such a stop, or from it to nowhere."""
+        legs = self.legs
+        return legs is not None and any(
+            (legs.duration_s[:, -1, legs.visit_destination[visit.index]] == UNREACHABLE_S).all()
+            or (legs.duration_s[:, legs.visit_origin[visit.index], -1] == UNREACHABLE_S).all()
+            for visit in shipment.pickups + shipment.deliveries
+        )

@@ -1,0 +1,51 @@
+"""Transition attributes: which of them match a leg, and what they add to it."""
+
+from collections import defaultdict
+from itertools import product
+
+from ..model import Model
+from .ledger import KILOMETER_M, Ledger
+from .terms import Row
+
+Tags = tuple[str, ...]
+_COST_KEY = "model.transition_attributes"
+
+
+class TransitionRules:
+    """The rules, filed by the tags that they ask for, so that a leg meets only its own."""
+
+    def __init__(self, model: Model) -> None:
+        self._filed: dict[tuple[str | None, str | None], list[Row]] = defaultdict(list)
+        self._matched: dict[tuple[Tags, Tags], list[Row]] = {}
+        for rule in model["transition_attributes"].to_dicts():
+            self._filed[rule["src_tag"] or None, rule["dst_tag"] or None].append(rule)
+
+    def matching(self, source: Tags, target: Tags) -> list[Row]:
+        if not self._filed:
+            return []
+        if (source, target) not in self._matched:
+            self._matched[source, target] = [
+                rule
+                for wanted in product(
+                    dict.fromkeys((*source, None)), dict.fromkeys((*target, None))
+                )
+                for rule in self._filed.get(wanted, ())
+                if rule["excluded_src_tag"] not in source and rule["excluded_dst_tag"] not in target
+            ]
+        return self._matched[source, target]
+
+    def apply(self, source: Tags, target: Tags, metres: float, ledger: Ledger) -> int:
+        """Charge one leg, and return its delay."""
+        delay_s = 0
+        for rule in self.matching(source, target):
+            under = min(metres, rule["soft_max_distance_m"] or 0)
+            ledger.charge(_COST_KEY, rule["cost"])
+            ledger.charge(_COST_KEY, rule["cost_per_kilometer"], metres / KILOMETER_M)
+            ledger.charge(_COST_KEY, rule["cost_per_kilometer_under"], under / KILOMETER_M)
+            ledger.charge(
+                _COST_KEY, rule["cost_per_kilometer_over"], (metres - under) / KILOMETER_M
+            )
+            if rule["max_distance_m"] is not None and metres > rule["max_distance_m"]:
+                ledger.flag("leg_distance", f"a leg of {metres:g} m is longer than its limit")
+            delay_s += rule["delay_s"] or 0
+        return delay_s

@@ -4,15 +4,23 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .api import optimize_tours as optimize_tours
+    from .api import request_to_tables as request_to_tables
     from .errors import InputError as InputError
     from .errors import RouteoptError as RouteoptError
     from .errors import RunError as RunError
+    from .plan import Plan as Plan
+    from .validation import ValidationError as ValidationError
 
 # Each public name and its module, which is imported on first use to keep the command quick.
 _EXPORTS = {
     "InputError": "errors",
     "RouteoptError": "errors",
     "RunError": "errors",
+    "Plan": "plan",
+    "ValidationError": "validation",
+    "optimize_tours": "api",
+    "request_to_tables": "api",
 }
 
 __all__ = list(_EXPORTS)

@@ -9,7 +9,9 @@ import click
 from routeopt_tables.errors import RouteoptError, RunError
 
 # The summaries stand here so that `routeopt --help` imports no subcommand.
-COMMANDS: dict[str, str] = {}
+COMMANDS: dict[str, str] = {
+    "solve": "Solve a request of the API, and print its response.",
+}
 
 
 class _LazyGroup(click.Group):

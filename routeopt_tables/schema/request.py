@@ -56,6 +56,11 @@ REQUEST_OPTIONS = Table(
             "The most errors to report. The default is 100.",
             "max_validation_errors",
         ),
+        Column(
+            "not_before",
+            INSTANT,
+            "The present moment of a plan that is under way: nothing new starts before it.",
+        ),
     ),
     api=("",),
 )
@@ -67,11 +72,12 @@ _PURPOSE = Column(
     required=True,
     choices=("first_solution", "constraint", "refresh"),
 )
-_ROUTES = (
-    "injected_first_solution_routes",
-    "injected_solution_constraint.routes",
-    "refresh_details_routes",
-)
+ROUTE_FIELDS = {
+    "first_solution": "injected_first_solution_routes",
+    "constraint": "injected_solution_constraint.routes",
+    "refresh": "refresh_details_routes",
+}
+_ROUTES = tuple(ROUTE_FIELDS.values())
 
 INJECTED_ROUTES = Table(
     "injected_routes",

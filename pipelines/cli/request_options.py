@@ -1,0 +1,54 @@
+"""What the commands that solve requests share: their flags, and what they tell on stderr."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from routeopt_tables.travel import TravelSource
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+class Seconds(click.FloatRange):
+    """click's own range lets `nan` through."""
+
+    name = "seconds"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if (number := super().convert(value, param, ctx)) != number:
+            self.fail("nan is not a number of seconds.", param, ctx)
+        return number
+
+
+timeout_option = click.option(
+    "--timeout",
+    "timeout_s",
+    type=Seconds(0, 10**7, min_open=True),
+    metavar="S",
+    help="Seconds allowed for a request, in place of its own timeout.",
+)
+seed_option = click.option(
+    "--seed", type=click.IntRange(0, 2**32 - 1), default=0, help="Seed of the search."
+)
+geodesic_option = click.option(
+    "--geodesic",
+    type=float,
+    metavar="M_PER_S",
+    help="Straight lines at this speed, for a request that expects Google's roads.",
+)
+
+
+def travel_from(geodesic: float | None) -> "TravelSource | None":
+    from routeopt_tables.travel import GeodesicTravel
+
+    return None if geodesic is None else GeodesicTravel(geodesic)
+
+
+def tell(message: str) -> None:
+    click.echo(message, err=True)
+
+
+def tell_of_compiling() -> None:
+    tell("Compiling the search. This happens once, and takes none of the timeout.")

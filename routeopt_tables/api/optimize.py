@@ -1,0 +1,149 @@
+"""OptimizeTours: a request in, a response out, in each of the API's modes."""
+
+import time
+from collections.abc import Iterator, Sequence
+from itertools import chain, groupby, repeat
+from typing import Any, NamedTuple
+
+import polars as pl
+from google.maps.routeoptimization_v1 import types
+
+from ..model import build_model
+from ..objectives import objective_costs
+from ..plan import Plan
+from ..replanning import injected_routes
+from ..stages import (
+    DEFAULT_SETTINGS,
+    Problem,
+    Settings,
+    check_places,
+    plan_problem,
+    prepare,
+    require_travel,
+)
+from ..travel import TravelSource
+from ..travel.polylines import encode
+from ..travel.source import Line
+from ..validation import Code, Finding, ValidationError, findings_table
+from .labels import resolve_labels
+from .messages import to_message
+from .reading import Source, naming, read_request
+from .response import plan_to_response, validation_errors
+from .shapes import Document
+from .to_tables import flatten
+
+
+class Answer(NamedTuple):
+    """`plan` is None unless the model was solved. `findings` holds errors or warnings."""
+
+    response: Document
+    findings: Sequence[Finding]
+    tables: dict[str, pl.DataFrame]
+    plan: Plan | None = None
+
+
+def optimize_tours(
+    request: Source,
+    *,
+    travel: TravelSource | None = None,
+    timeout_s: float | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+) -> Any:
+    """Solve an `OptimizeToursRequest`, and return an `OptimizeToursResponse`.
+
+    The request may be the message, a dictionary, a path, or JSON or proto text. `travel` serves a
+    request that expects Google's roads, and `timeout_s` replaces the request's own. A wrong
+    request raises `InputError`; if that is a `ValidationError`, its `findings` hold the codes.
+    """
+    settings = Settings(timeout_s, workers=workers, seed=seed, started_at=time.monotonic())
+    document = read_request(request)
+    with naming(request):
+        response = answer(document, settings, travel).response
+    return to_message(response, types.OptimizeToursResponse)
+
+
+def request_to_tables(request: Source) -> dict[str, pl.DataFrame]:
+    """The model tables of a valid request."""
+    document = read_request(request)
+    with naming(request):
+        tables, problem = prepare_request(document)
+        check_places(problem)
+    return tables
+
+
+def prepare_request(
+    request: Document, travel: TravelSource | None = None
+) -> tuple[dict[str, pl.DataFrame], Problem]:
+    tables, known = flatten(request)
+    return tables, prepare(build_model(tables), travel, as_request=True, known=known)
+
+
+def answer(
+    request: Document, settings: Settings = DEFAULT_SETTINGS, travel: TravelSource | None = None
+) -> Answer:
+    mode = request.get("solving_mode")
+    try:
+        tables, problem = prepare_request(request, travel)
+        if mode in ("VALIDATE_ONLY", "TRANSFORM_AND_RETURN_REQUEST"):
+            check_places(problem)
+            extra = {} if mode == "VALIDATE_ONLY" else _transformed(request, tables)
+            return Answer(_reply(request) | extra, problem.warnings, tables)
+        if request.get("refresh_details_routes") and mode != "DETECT_SOME_INFEASIBLE_SHIPMENTS":
+            response = _reply(request, problem.warnings) | {"routes": _redrawn(request, problem)}
+            return Answer(response, problem.warnings, tables)
+        plan = plan_problem(problem, settings)
+    except ValidationError as error:
+        is_infeasible = mode == "DETECT_SOME_INFEASIBLE_SHIPMENTS" and all(
+            finding.code == Code.INJECTED_SOLUTION_CONSTRAINED_ROUTE_PORTION_INFEASIBLE
+            for finding in error.findings
+        )
+        if mode != "VALIDATE_ONLY" and not is_infeasible:
+            raise
+        return Answer(_reply(request, error.findings), error.findings, {})
+    if problem.solving_mode != "DEFAULT_SOLVE":
+        # Outside the default mode, clients take any entry of this list for an error.
+        return Answer(plan_to_response(plan) | {"validation_errors": []}, problem.warnings, tables)
+    return Answer(plan_to_response(plan), problem.warnings, tables, plan)
+
+
+def _reply(request: Document, findings: Sequence[Finding] = ()) -> Document:
+    errors = validation_errors(findings_table(findings))
+    return {"request_label": request.get("label"), "validation_errors": errors}
+
+
+def _transformed(request: Document, tables: dict[str, pl.DataFrame]) -> Document:
+    """The request as it was written, with costs for its objectives, and ready to be solved."""
+    costs, model = objective_costs(build_model(tables)), request["model"]
+    vehicles = [vehicle | costs for vehicle in model.get("vehicles", ())]
+    priced = model | {"vehicles": vehicles, "objectives": []}
+    return {"processed_request": request | {"model": priced, "solving_mode": None}}
+
+
+def _redrawn(request: Document, problem: Problem) -> list[Document]:
+    """The given routes with new polylines, and all else as it was."""
+    if request.get("interpret_injected_solutions_using_labels"):
+        request = resolve_labels(request, [])
+    timed = [route for route in injected_routes(problem.model, "refresh") if route.visits]
+    lines = require_travel(problem).draw(problem.model, timed)
+    by_vehicle = {route.vehicle: legs for route, legs in zip(timed, lines, strict=True)}
+    routes = []
+    for route in request["refresh_details_routes"]:
+        if (legs := by_vehicle.get(route.get("vehicle_index", 0))) is not None:
+            route = route | _polylines(request, route, legs)
+        routes.append(route)
+    return routes
+
+
+def _polylines(request: Document, route: Document, legs: Sequence[Line]) -> Document:
+    drawn: Document = {}
+    if request.get("populate_polylines"):
+        path = [point for point, _ in groupby(chain(*legs))]
+        drawn["route_polyline"] = {"points": encode(path)}
+    if request.get("populate_transition_polylines"):
+        given: Iterator[Document] = chain(route.get("transitions", ()), repeat({}))
+        drawn["transitions"] = [
+            transition | {"route_polyline": {"points": encode(leg)}}
+            for leg, transition in zip(legs, given, strict=False)
+        ]
+    return drawn

@@ -1,0 +1,282 @@
+"""The one way from tables to a plan: prepare, measure, search, assemble.
+
+The library, the command, the Dagster assets and the service all call these functions.
+"""
+
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
+
+import polars as pl
+
+from . import solver
+from .errors import InputError, RunError
+from .evaluation import evaluate, infeasible_shipments
+from .model import Guidance, Model, build_model
+from .objectives import apply_objectives
+from .plan import Plan
+from .replanning import derive_guidance, injected_routes
+from .solver import PinnedRouteError, Progress, SearchOptions, SearchResult
+from .travel import (
+    GeodesicTravel,
+    Legs,
+    MatrixTravel,
+    TravelInputError,
+    TravelSource,
+    add_polylines,
+)
+from .travel.stops import read_stops
+from .validation import (
+    Code,
+    Finding,
+    ValidationError,
+    findings_table,
+    most_errors,
+    pinned_route_findings,
+    road_option_warnings,
+    travel_findings,
+    validate,
+)
+
+ALL_TIME = "CONSUME_ALL_AVAILABLE_TIME"
+DEFAULT_TIMEOUT_S = 60
+# What is kept back from a timeout to evaluate the plan and write it out.
+_WRAP_UP_S, _WRAP_UP_S_PER_VISIT = 0.1, 0.0002
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to search. What is None is left to the model's `request_options`, then to the search.
+
+    The timeout counts from `started_at`, a reading of `time.monotonic`. `on_compile` is called
+    before the search is compiled, which takes none of the timeout.
+    """
+
+    timeout_s: float | None = None
+    search_mode: str | None = None
+    workers: int | None = None
+    seed: int = 0
+    work: int | None = None
+    started_at: float | None = None
+    stop: threading.Event | None = None
+    on_progress: Callable[[Progress], None] | None = None
+    on_compile: Callable[[], None] | None = None
+
+
+DEFAULT_SETTINGS = Settings()
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A valid model with costs in place of objectives, and all else that the later stages need.
+
+    `travel` is None only for a request that expects roads where none were supplied.
+    """
+
+    model: Model
+    travel: TravelSource | None
+    guidance: Guidance
+    warnings: Sequence[Finding] = ()
+    as_request: bool = False
+    prepared_at: float = field(default_factory=time.monotonic)
+
+    @property
+    def solving_mode(self) -> str:
+        return self.model.request_options["solving_mode"] or "DEFAULT_SOLVE"
+
+
+def make_plan(
+    tables: Mapping[str, pl.DataFrame],
+    settings: Settings = DEFAULT_SETTINGS,
+    *,
+    travel: TravelSource | None = None,
+    day_start: datetime | None = None,
+) -> Plan:
+    """Run every stage over typed tables."""
+    return plan_problem(prepare(build_model(tables, day_start), travel), settings)
+
+
+def plan_problem(problem: Problem, settings: Settings = DEFAULT_SETTINGS) -> Plan:
+    legs = measure(problem)
+    return assemble(problem, legs, search(problem, legs, settings), settings)
+
+
+def prepare(
+    model: Model,
+    travel: TravelSource | None = None,
+    *,
+    as_request: bool = False,
+    known: Sequence[Finding] = (),
+) -> Problem:
+    """Validate a model, or raise `ValidationError`, and settle its costs, travel and guidance.
+
+    `travel` serves a model that has no matrices and does not ask for geodesic distances. Without
+    it, tables travel in straight lines at the default speed, with a warning.
+    """
+    began = time.monotonic()
+    findings = validate(model, as_request=as_request, known=known)
+    if any(finding.is_error for finding in findings):
+        raise ValidationError(findings)
+    travel = own_travel(model) or travel
+    if travel is None and not as_request:
+        travel = GeodesicTravel()
+        message = f"No travel source is given, so travel is {travel.description}."
+        findings.append(Finding(Code.WARNING_DEFAULT_TRAVEL, message))
+    if isinstance(travel, GeodesicTravel | MatrixTravel):
+        findings += road_option_warnings(model, travel.description, as_request)
+    model = apply_objectives(model)
+    return Problem(model, travel, derive_guidance(model), findings, as_request, began)
+
+
+def own_travel(model: Model) -> TravelSource | None:
+    """The travel that the model itself states."""
+    if model["matrices"].height:
+        return MatrixTravel()
+    if model.request_options["use_geodesic_distances"]:
+        return GeodesicTravel(model.request_options["geodesic_meters_per_second"])
+    return None
+
+
+def require_travel(problem: Problem) -> TravelSource:
+    if problem.travel is not None:
+        return problem.travel
+    if (
+        problem.model["shipments"].is_empty()
+        and not problem.model["vehicles"]["used_if_route_is_empty"].any()
+    ):
+        return GeodesicTravel()
+    raise InputError(
+        "the request expects Google's roads, and no source of travel is given. Choose one:\n"
+        "  --geodesic M_PER_S      straight lines at this speed (10 is 36 km/h)\n"
+        "  --osrm URL, --osm FILE  real roads from OpenStreetMap\n"
+        "  in the request          use_geodesic_distances with geodesic_meters_per_second, "
+        "or duration_distance_matrices"
+    )
+
+
+def measure(problem: Problem) -> Legs:
+    """Raises `ValidationError` for places that the travel source does not know."""
+    with _faults_as_findings(problem):
+        return require_travel(problem).measure(problem.model)
+
+
+def check_places(problem: Problem) -> None:
+    """Raise what `measure` would, with no legs to compute and no server to ask."""
+    with _faults_as_findings(problem):
+        if isinstance(problem.travel, MatrixTravel):
+            problem.travel.measure(problem.model)
+            return
+        try:
+            read_stops(problem.model).require_points()
+        except TravelInputError as error:
+            # Google knows place ids that we do not, so they are no fault of the request's own.
+            faults = [f for f in error.faults if problem.travel or f.kind != "unknown_place"]
+            if faults:
+                raise TravelInputError(faults) from None
+
+
+@contextmanager
+def _faults_as_findings(problem: Problem) -> Iterator[None]:
+    try:
+        yield
+    except TravelInputError as error:
+        faults = error.faults[: most_errors(problem.model)]
+        raise ValidationError(travel_findings(problem.model, faults, problem.as_request)) from None
+
+
+def search(problem: Problem, legs: Legs, settings: Settings = DEFAULT_SETTINGS) -> SearchResult:
+    """Find routes. There are none in a mode that only examines the model."""
+    model, guidance = problem.model, problem.guidance
+    if (model["injected_routes"]["purpose"] == "refresh").any():
+        given = [route for route in injected_routes(model, "refresh") if route.visits]
+        return SearchResult(given, cost=0, workers=0, work=0, solve_s=0, progress=())
+    nothing = SearchResult((), cost=0, workers=0, work=0, solve_s=0, progress=())
+    is_solving = problem.solving_mode == "DEFAULT_SOLVE"
+    tries_pins = problem.solving_mode == "DETECT_SOME_INFEASIBLE_SHIPMENTS" and guidance.pinned
+    if not (is_solving or tries_pins):
+        return nothing
+
+    options = _search_options(problem, settings)
+    if settings.on_compile and not solver.is_compiled():
+        settings.on_compile()
+    if not is_solving:
+        options = replace(options, use_all_time=False, workers=1, work=1, on_progress=None)
+    try:
+        result = solver.solve(model, legs, options, guidance)
+    except PinnedRouteError as error:
+        findings = pinned_route_findings(model, error.vehicles, problem.as_request)
+        raise ValidationError(findings) from None
+    return result if is_solving else nothing
+
+
+def assemble(
+    problem: Problem, legs: Legs, result: SearchResult, settings: Settings = DEFAULT_SETTINGS
+) -> Plan:
+    """Evaluate the routes. A plan that breaks a hard rule is a `RunError`, never a result."""
+    model, travel = problem.model, require_travel(problem)
+    if problem.solving_mode == "DEFAULT_SOLVE":
+        tables = _evaluated(problem, legs, result)
+    else:
+        tables = {"plans": pl.DataFrame({"label": [model.request_options["label"]]})}
+    if problem.solving_mode == "DETECT_SOME_INFEASIBLE_SHIPMENTS":
+        tables["skipped_shipments"] = infeasible_shipments(model, legs, problem.guidance)
+    tables["plans"] = tables["plans"].with_columns(
+        created_at=datetime.now(UTC),
+        travel_source=pl.lit(travel.description),
+        search_mode=pl.lit(_search_mode(problem, settings)),
+        seed=settings.seed,
+        workers=result.workers,
+        work=result.work,
+        solve_s=result.solve_s,
+    )
+    tables["validation_errors"] = findings_table(problem.warnings)
+    if result.progress:
+        names = ["elapsed_s", "cost", "skipped_mandatory_shipment_count"]
+        tables["search_progress"] = pl.DataFrame(list(result.progress), names, orient="row")
+    return Plan.from_tables(tables)
+
+
+def _evaluated(problem: Problem, legs: Legs, result: SearchResult) -> dict[str, pl.DataFrame]:
+    model, options = problem.model, problem.model.request_options
+    evaluation = evaluate(model, legs, result.routes, problem.guidance)
+    if evaluation.violations:
+        broken = "\n".join(f"  {violation}" for violation in evaluation.violations[:10])
+        if (model["injected_routes"]["purpose"] == "refresh").any():
+            raise InputError(f"the routes to refresh break hard rules:\n{broken}")
+        raise RunError(f"the search's plan breaks hard rules, so it is withheld:\n{broken}")
+    return add_polylines(
+        evaluation.tables,
+        require_travel(problem),
+        model,
+        result.routes,
+        whole_routes=bool(options["populate_polylines"]),
+        transitions=bool(options["populate_transition_polylines"]),
+    )
+
+
+def _search_mode(problem: Problem, settings: Settings) -> str:
+    return settings.search_mode or problem.model.request_options["search_mode"] or "RETURN_FAST"
+
+
+def _search_options(problem: Problem, settings: Settings) -> SearchOptions:
+    use_all_time = _search_mode(problem, settings) == ALL_TIME
+    timeout_s = settings.timeout_s or problem.model.request_options["timeout_s"] or None
+    if timeout_s is None and use_all_time:
+        timeout_s = DEFAULT_TIMEOUT_S
+    if timeout_s is not None:
+        spent_s = time.monotonic() - (settings.started_at or problem.prepared_at)
+        wrap_up_s = _WRAP_UP_S + _WRAP_UP_S_PER_VISIT * problem.model["visit_requests"].height
+        # Even when the time is up, a short search is worth more than an empty plan.
+        timeout_s = max(timeout_s - spent_s - wrap_up_s, min(timeout_s / 4, 0.5))
+    return SearchOptions(
+        timeout_s=timeout_s,
+        use_all_time=use_all_time,
+        workers=settings.workers,
+        seed=settings.seed,
+        work=settings.work,
+        stop=settings.stop,
+        on_progress=settings.on_progress,
+    )

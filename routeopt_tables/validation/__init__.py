@@ -1,0 +1,72 @@
+"""The API's rules, with its codes, for tables and requests alike.
+
+Once `validate` finds no error, every index of the model is set and every value is finite, within
+its range, and consistent with the horizon.
+"""
+
+from collections.abc import Sequence
+from itertools import chain
+
+from ..model import Model
+from . import (
+    durations,
+    injected,
+    loads,
+    matrices,
+    mistakes,
+    options,
+    places,
+    references,
+    shipment_types,
+    shipments,
+    vehicles,
+    windows,
+)
+from .codes import Code
+from .findings import Finding, ValidationError, findings_table, request_finding
+from .injected import pinned_route_findings
+from .matrices import travel_findings
+from .road_options import road_option_warnings
+from .rule import apply_rules, most_errors
+
+__all__ = [
+    "Code",
+    "Finding",
+    "ValidationError",
+    "findings_table",
+    "most_errors",
+    "pinned_route_findings",
+    "request_finding",
+    "road_option_warnings",
+    "travel_findings",
+    "validate",
+]
+
+_AREAS = (
+    options,
+    references,
+    durations,
+    shipments,
+    vehicles,
+    places,
+    windows,
+    loads,
+    shipment_types,
+    matrices,
+    injected,
+)
+
+
+def validate(
+    model: Model, *, as_request: bool = False, known: Sequence[Finding] = ()
+) -> list[Finding]:
+    """The model's errors, up to its `max_validation_errors`; or, if it has none, its warnings.
+
+    With `as_request`, messages speak of the API's fields and not of columns. `known` holds what
+    the reader of a request has already found.
+    """
+    most = most_errors(model)
+    checks = chain((f for f in known if f.is_error), *(area.check(model) for area in _AREAS))
+    if errors := apply_rules(model, checks, most, as_request):
+        return errors[:most]
+    return [*known, *apply_rules(model, mistakes.check(model), most, as_request)]

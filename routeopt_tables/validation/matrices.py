@@ -1,0 +1,71 @@
+"""Rules for the cells of matrices, and the faults that only measuring the legs can show."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from ..model import Model
+from ..travel import TravelFault
+from .codes import Code
+from .findings import Finding
+from .limits import MAX_NUMBER
+from .rule import Checks, Rule, finding_at, must_be_set, not_negative
+
+_DISTANCE_COLUMNS = {
+    "vehicles": ("cost_per_kilometer", "max_distance_m", "cost_per_kilometer_over"),
+    "load_limits": ("cost_per_unit_km_below", "cost_per_unit_km_above"),
+    "transition_attributes": (
+        "cost_per_kilometer",
+        "cost_per_kilometer_under",
+        "cost_per_kilometer_over",
+    ),
+}
+_FAULT_CODES = {
+    "no_location": Code.VISIT_REQUEST_ERROR,
+    "unknown_place": Code.UNKNOWN_PLACE,
+    "missing_cell": Code.MISSING_MATRIX_CELL,
+    "conflicting_cell": Code.DUPLICATE_ID,
+}
+
+
+def check(model: Model) -> Checks:
+    table, general = "matrices", Code.DURATION_SECONDS_MATRIX_ERROR
+    if model[table].is_empty():
+        return
+    for column in ("origin", "destination", "duration_s"):
+        yield must_be_set(general, table, column)
+    yield not_negative(Code.DURATION_SECONDS_MATRIX_DURATION_NEGATIVE_OR_NAN, table, "duration_s")
+    distance = pl.col("distance_m")
+    message = f"{{distance_m}} must be a number from 0 to {MAX_NUMBER:g}."
+    yield Rule(general, table, "distance_m", ~distance.is_between(0, MAX_NUMBER), message)
+    if model[table]["distance_m"].null_count() and _needs_distances(model):
+        unknown = distance.is_null() & (pl.col("duration_s") <= model.end - model.start)
+        first = pl.int_range(pl.len()) == unknown.arg_max()
+        message = "{distance_m} must be set, as the model has costs or limits on distance."
+        yield Rule(general, table, "distance_m", unknown & first, message)
+
+
+def _needs_distances(model: Model) -> bool:
+    return (model["objectives"]["objective"] == "MIN_DISTANCE").any() or any(
+        (model[table][column] != 0).any()
+        for table, columns in _DISTANCE_COLUMNS.items()
+        for column in columns
+    )
+
+
+def travel_findings(model: Model, faults: Sequence[TravelFault], as_request: bool) -> list[Finding]:
+    """The faults that a travel source found, as findings."""
+    findings = []
+    for fault in faults:
+        code = _FAULT_CODES.get(fault.kind, Code.TAG_ERROR)
+        message = f"{fault.message[0].upper()}{fault.message[1:]}."
+        if fault.row is None:
+            values = ", ".join(fault.values)
+            findings.append(
+                Finding(code, message, fault.table, fault.table, offending_values=values)
+            )
+        else:
+            literal = message.replace("{", "{{").replace("}", "}}")
+            rule = Rule(code, fault.table, fault.column, pl.lit(True), literal)
+            findings.append(finding_at(model, rule, fault.row, as_request))
+    return findings

@@ -1,0 +1,19 @@
+"""Fixtures for the whole suite."""
+
+import pytest
+
+from tests import refereeing
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of public data that is kept outside the repository."""
+    if not refereeing.SHARED.is_dir():
+        pytest.skip(f"{refereeing.SHARED} is absent; set ROUTEOPT_SHARED to the public data")
+    return refereeing.SHARED
+
+
+@pytest.fixture(scope="session")
+def solve():
+    """`solve(request, **options)` gives a response as canonical JSON, once it has been judged."""
+    return refereeing.solve

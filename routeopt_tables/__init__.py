@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .api import check_response as check_response
     from .api import optimize_tours as optimize_tours
     from .api import request_to_tables as request_to_tables
     from .errors import InputError as InputError
@@ -19,6 +20,7 @@ _EXPORTS = {
     "RunError": "errors",
     "Plan": "plan",
     "ValidationError": "validation",
+    "check_response": "api",
     "optimize_tours": "api",
     "request_to_tables": "api",
 }

@@ -11,6 +11,7 @@ from routeopt_tables.errors import RouteoptError, RunError
 # The summaries stand here so that `routeopt --help` imports no subcommand.
 COMMANDS: dict[str, str] = {
     "solve": "Solve a request of the API, and print its response.",
+    "check": "Judge a response from any solver against its request.",
 }
 
 

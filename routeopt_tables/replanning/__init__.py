@@ -1,5 +1,6 @@
 """Plan again from an earlier plan."""
 
 from .guidance import derive_guidance, injected_routes
+from .stored_plan import replan
 
-__all__ = ["derive_guidance", "injected_routes"]
+__all__ = ["derive_guidance", "injected_routes", "replan"]

@@ -1,0 +1,128 @@
+"""Judge anybody's response against its request, and bring it into tables."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+import polars as pl
+
+from ..errors import InputError
+from ..evaluation import Evaluation
+from ..plan import Plan
+from ..stages import check_places
+from ..travel import MatrixTravel, TravelSource
+from ..validation import Code, Finding, findings_table
+from .figures import has_figures, misreported
+from .given_details import with_own_details
+from .given_plan import GivenPlan, read_plan
+from .optimize import prepare_request
+from .reading import Source, naming, read_request, read_response
+from .response import plan_to_response
+from .shapes import Document
+
+# Services differ a little in the earth's radius and in how they round.
+_LEG_TOLERANCE = 0.005
+_MOST_FAULTS_SHOWN = 20
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What a plan costs by the request's own rules, and all that is wrong with its response."""
+
+    total_cost: float
+    broken_rules: list[str]
+    misreported_figures: list[str]
+
+    @property
+    def holds(self) -> bool:
+        return not self.broken_rules and not self.misreported_figures
+
+
+def check_response(
+    request: Source, response: Source, *, travel: TravelSource | None = None
+) -> Verdict:
+    """Evaluate a response, ours or any other solver's.
+
+    Both may be a message, a dictionary, a path or text. Legs are held against the request's own
+    travel, or else against `travel`; with neither, the response's legs are trusted.
+    """
+    asked, answered = read_request(request), read_response(response)
+    with naming(request):
+        plan = read_plan(prepare_request(asked, travel)[1], answered)
+    return _verdict(plan, plan.evaluate(), answered)
+
+
+def load_request(
+    request: Source, response: Source | None = None
+) -> tuple[dict[str, pl.DataFrame], Plan | None]:
+    """A request's tables, and the plan in its response with every figure worked out anew."""
+    asked = read_request(request)
+    answered = None if response is None else read_response(response)
+    with naming(request):
+        tables, problem = prepare_request(asked)
+        if answered is None:
+            check_places(problem)
+            return tables, None
+        given = read_plan(problem, answered)
+    evaluation = given.evaluate()
+    verdict = _verdict(given, evaluation, answered)
+    with naming(response):
+        if not answered.get("routes") and problem.model["vehicles"].height:
+            raise InputError("the response has no routes; load the request alone")
+        if verdict.broken_rules:
+            shown = "\n  ".join(verdict.broken_rules[:_MOST_FAULTS_SHOWN])
+            raise InputError(
+                f"the plan breaks its request's rules; is it the right one?\n  {shown}"
+            )
+    warnings = [
+        Finding(Code.WARNING_MISREPORTED_FIGURE, f"In the response, {figure}.")
+        for figure in verdict.misreported_figures[:_MOST_FAULTS_SHOWN]
+    ]
+    frames = with_own_details(evaluation.tables, answered)
+    frames["plans"] = frames["plans"].with_columns(
+        created_at=datetime.now(UTC), travel_source=pl.lit("a loaded response")
+    )
+    frames["validation_errors"] = findings_table([*problem.warnings, *warnings])
+    return tables, Plan.from_tables(frames)
+
+
+def _verdict(plan: GivenPlan, evaluation: Evaluation, response: Document) -> Verdict:
+    broken = [*plan.faults, *map(str, evaluation.violations), *_wrong_legs(plan)]
+    is_unreadable = plan.faults or any(v.rule == "route_form" for v in evaluation.violations)
+    if is_unreadable or not (has_figures(response) or not response.get("routes")):
+        return Verdict(evaluation.total_cost, broken, [])
+    right = plan_to_response(Plan.from_tables(evaluation.tables))
+    if not _has_exact_legs(plan):  # A detour depends on a leg that the response does not show.
+        for route in right["routes"]:
+            for visit in route.get("visits", ()):
+                visit.pop("detour", None)
+    ignored = set(plan.problem.model["shipments"]["ignore"].arg_true())
+    return Verdict(evaluation.total_cost, broken, list(misreported(response, right, ignored)))
+
+
+def _has_exact_legs(plan: GivenPlan) -> bool:
+    return isinstance(plan.problem.travel, MatrixTravel)
+
+
+def _wrong_legs(plan: GivenPlan) -> Iterator[str]:
+    if plan.legs is None or not plan.driven:
+        return
+    is_exact = _has_exact_legs(plan)
+    vehicles = plan.problem.model["vehicles"]
+    indices = dict(zip(vehicles["vehicle_id"], vehicles["vehicle_index"], strict=True))
+    measured = plan.evaluate(trust_legs=False).tables["transitions"]
+    for vehicle, position, seconds, metres in measured.select(
+        "vehicle_id", "sequence", "travel_duration_s", "travel_distance_m"
+    ).iter_rows():
+        driven = plan.driven.get(indices[vehicle])
+        if driven is None or position >= len(driven.duration_s):
+            continue
+        said_s, said_m = driven.duration_s[position], driven.distance_m[position]
+        multiple = vehicles["travel_duration_multiple"][indices[vehicle]] or 1
+        slack_s = 0 if is_exact else 1 + multiple + _LEG_TOLERANCE * seconds
+        slack_m = 1e-6 * metres if is_exact else 1 + _LEG_TOLERANCE * metres
+        if abs(said_s - seconds) > slack_s or abs(said_m - metres) > slack_m:
+            yield (
+                f"vehicle {vehicle!r}: leg {position} takes {seconds} s and {metres:.0f} m, "
+                f"not {said_s} s and {said_m:.0f} m"
+            )

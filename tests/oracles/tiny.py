@@ -252,11 +252,9 @@ class _Draft:
 
     def add_transition_attributes(self):
         rng = self.rng
-        for _ in range(rng.randint(1, 3) * ("transitions" in self.features)):
-            rule = {
-                rng.choice([f"{end}_tag", f"excluded_{end}_tag"]): rng.choice(ZONES)
-                for end in ("src", "dst")
-            }
+        sides = [product([f"{end}_tag", f"excluded_{end}_tag"], ZONES) for end in ("src", "dst")]
+        count = rng.randint(1, 3) * ("transitions" in self.features)
+        for rule in map(dict, rng.sample(list(product(*sides)), count)):
             effects = [
                 {"cost": self.price(25)},
                 {"cost_per_kilometer": self.price(3)},

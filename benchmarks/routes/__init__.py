@@ -1,0 +1,1 @@
+"""Route quality against time, beside other solvers: `python -m benchmarks.routes --help`."""

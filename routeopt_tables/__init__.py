@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from .errors import InputError as InputError
     from .errors import RouteoptError as RouteoptError
     from .errors import RunError as RunError
+    from .frames import plan_routes as plan_routes
     from .plan import Plan as Plan
     from .validation import ValidationError as ValidationError
 
@@ -22,6 +23,7 @@ _EXPORTS = {
     "ValidationError": "validation",
     "check_response": "api",
     "optimize_tours": "api",
+    "plan_routes": "frames",
     "request_to_tables": "api",
 }
 

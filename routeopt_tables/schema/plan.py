@@ -49,6 +49,7 @@ PLANS = Table(
         *_RUN,
         Column("created_at", INSTANT, "When the run ended."),
         Column("label", TEXT, "The request's label."),
+        Column("scenario", TEXT, "The name of a what-if run, which is never the current plan."),
         Column("timezone", TEXT, "The zone of the region's local times."),
         Column("total_cost", NUMBER, "The sum of `costs`."),
         Column("used_vehicle_count", INTEGER, "Vehicles that have a route."),

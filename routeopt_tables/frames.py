@@ -1,0 +1,71 @@
+"""Plan routes from frames, with no warehouse and no Dagster."""
+
+import logging
+from collections.abc import Sequence
+from datetime import date, datetime
+from typing import Any
+
+import polars as pl
+
+from . import stages
+from .errors import InputError
+from .ingest import Clock, ReadOptions, typed_tables
+from .plan import Plan
+from .travel import TravelSource
+
+_log = logging.getLogger("routeopt_tables")
+
+
+def plan_routes(
+    shipments: Any,
+    vehicles: Any,
+    *,
+    service_date: date | str | None = None,
+    timezone: str | None = None,
+    travel: TravelSource | None = None,
+    timeout_s: float | None = None,
+    search_mode: str | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    keep: Sequence[str] = (),
+    **tables: Any,
+) -> Plan:
+    """Plan one day, and return the plan's tables as Polars frames.
+
+    Each table is a Polars, Arrow, DuckDB or pandas table, or the path of a file. Further tables,
+    such as `matrices=` or `places=`, are passed by name; docs/tables.md lists them all.
+
+    `timezone` is that of times that state none, and `service_date` that of times of day alone.
+    `keep` names columns of your own that look like misspelt ones of ours. With no `matrices` and
+    no `travel`, vehicles move in straight lines. The search stops after an amount of work set by
+    the size, or with `search_mode="CONSUME_ALL_AVAILABLE_TIME"` uses all of `timeout_s`.
+
+    Bad input raises `InputError`. Warnings are logged, and stand in the plan's `validation_errors`.
+    """
+    clock = Clock(timezone)
+    given = {"shipments": shipments, "vehicles": vehicles}
+    given |= {name: table for name, table in tables.items() if table is not None}
+    options = ReadOptions(service_date=_as_date(service_date), keep=tuple(keep))
+    typed, (day, region), notices = typed_tables(given, options, clock)
+    settings = stages.Settings(
+        timeout_s,
+        search_mode,
+        workers,
+        seed,
+        on_compile=lambda: _log.warning("Compiling the search. This happens once."),
+    )
+    day_start = clock.midnight(day) if day else None
+    plan = stages.make_plan(typed, settings, travel=travel, day_start=day_start)
+    for notice in (*notices, *plan.validation_errors["message"]):
+        _log.warning(notice)
+    facts = {"service_date": day, "region": region, "timezone": timezone}
+    columns = [pl.lit(value).alias(name) for name, value in facts.items()]
+    return Plan.from_tables({n: frame.with_columns(columns) for n, frame in plan.tables.items()})
+
+
+def _as_date(day: date | str | None) -> date | None:
+    try:
+        day = date.fromisoformat(day) if isinstance(day, str) else day
+    except ValueError:
+        raise InputError(f"service_date {day!r} is not a date such as 2027-03-15") from None
+    return day.date() if isinstance(day, datetime) else day

@@ -1,0 +1,164 @@
+"""Numbers and lengths of time as people write them."""
+
+import re
+import unicodedata
+from decimal import Decimal
+from functools import cached_property
+
+import polars as pl
+
+from ..schema.declarations import INTEGER, NUMBER, SECONDS, Column
+from .sheet import BadValue, Sheet
+
+NUMERIC_KINDS = (INTEGER, NUMBER, SECONDS)
+
+_OTHER_MARK = {".": ",", ",": "."}
+_EITHER_WAY = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}(?:\s*\p{L}.*)?$"
+_LAST_MARK = r"^[+-]?[\d.,'’\s]*?([.,])\d+(?:[eE][+-]?\d+)?(?:\s*\p{L}.*)?$"  # noqa: RUF001
+_ONLY_GROUPS = r"^[+-]?\d{1,3}(?:[.,]\d{3}){2,}$"
+_SECONDS_IN = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1),
+    **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 60),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3_600),
+    **dict.fromkeys(("d", "day", "days"), 86_400),
+}
+_AMOUNT = re.compile(r"(\d[\d.,]{0,20})\s*([a-z]+)\.?\s*")
+
+
+class NumberReader:
+    """Reads the numeric columns of one sheet, which share their decimal mark."""
+
+    def __init__(self, sheet: Sheet, decimal: str | None) -> None:
+        self._sheet, self._decimal = sheet, decimal
+        self._text = [
+            cells
+            for cells in sheet.frame
+            if cells.dtype == pl.String
+            and (column := sheet.table.column(cells.name))
+            and column.kind in NUMERIC_KINDS
+        ]
+
+    def read(self, cells: pl.Series, column: Column) -> pl.Series:
+        if cells.dtype == pl.String:
+            if column.kind != NUMBER:
+                exact = cells.cast(pl.Int64, strict=False)
+                if exact.null_count() == cells.null_count():
+                    return exact
+            numbers = self._from_text(cells, column)
+        elif cells.dtype == pl.Duration:
+            numbers = cells.dt.total_microseconds() / 1e6
+        elif cells.dtype == pl.Time:
+            numbers = cells.to_physical() / 1e9
+        elif cells.dtype.is_signed_integer() and cells.dtype != pl.Int128:
+            return cells.cast(column.kind.dtype)
+        else:
+            numbers = cells.cast(pl.Float64)
+        return self._checked(cells, numbers, column)
+
+    def _checked(self, cells: pl.Series, numbers: pl.Series, column: Column) -> pl.Series:
+        sheet, finite = self._sheet, numbers.is_finite()
+        sheet.complain_of_values(cells, ~finite, "is not a number; write one, or leave it empty")
+        if column.kind == NUMBER:
+            return numbers
+        # A float holds whole numbers exactly only up to 2**53; larger ones come from the cells.
+        plain = cells.cast(pl.Int64, strict=False) if cells.dtype == pl.String else None
+        whole = numbers.round(mode="half_away_from_zero").cast(pl.Int64, strict=False)
+        whole = whole if plain is None else plain.fill_null(whole)
+        sheet.complain_of_values(cells, finite & whole.is_null(), "is too large; use a larger unit")
+        fractional = finite & (numbers != numbers.floor())
+        if sheet.table.name == "matrices" and fractional.any():
+            sheet.notices.append(f"{sheet.source}: {column.name} was rounded to whole seconds")
+        elif "load" in column.name:
+            sheet.complain_of_values(
+                cells,
+                fractional,
+                "is not a whole number, and loads are never rounded; count in a smaller unit in "
+                "both shipments and vehicles, as in load_g and max_load_g",
+            )
+        else:
+            shown = numbers if cells.dtype.is_temporal() else cells
+            sheet.complain_of_values(shown, fractional, "is not a whole number; round it")
+        return whole
+
+    def _from_text(self, cells: pl.Series, column: Column) -> pl.Series:
+        mark = self._decimal or self._mark_of(cells)
+        if mark is None:
+            if (unclear := cells.str.contains(_EITHER_WAY)).any():
+                raise self._sheet.refusal(
+                    cells,
+                    unclear,
+                    "may hold a decimal mark or a thousands separator; say which mark the file "
+                    "uses with --decimal point or --decimal comma",
+                )
+            mark = "."
+        plain = cells if mark == "." else cells.str.replace_many([".", ","], ["?", "."])
+        numbers = plain.cast(pl.Float64, strict=False)
+        if numbers.null_count() == cells.null_count():
+            return numbers
+        rest = cells.set(numbers.is_not_null(), None)
+        parse = _duration if column.kind == SECONDS else _quantity
+        unit = column.name.rpartition("_")[2]
+        slow = self._sheet.parse(rest, lambda text: parse(text, mark, unit), pl.Float64())
+        return numbers.fill_null(slow)
+
+    def _mark_of(self, cells: pl.Series) -> str | None:
+        """The decimal mark that a column shows, or else its sheet; None if that is unclear."""
+        separator = self._sheet.separator
+        if separator != ";" and not self._has_commas:
+            return "."
+        if separator is None and not cells.str.contains(",", literal=True).any():
+            return "."  # a workbook's or a JSON file's own numbers, whatever text stands elsewhere
+        marks = self._marks[cells.name] or set().union(*self._marks.values())
+        if len(marks) != 1:
+            return None
+        # Semicolons suggest decimal commas, so points elsewhere do not explain `2,500`.
+        if separator == ";" and marks == {"."} and cells.str.contains(",", literal=True).any():
+            return None
+        return next(iter(marks))
+
+    @cached_property
+    def _has_commas(self) -> bool:
+        return any(cells.str.contains(",", literal=True).any() for cells in self._text)
+
+    @cached_property
+    def _marks(self) -> dict[str, set[str]]:
+        """The decimal marks that each column shows beyond doubt."""
+        marks = {}
+        for cells in self._text:
+            sample = cells.drop_nulls().head(20_000)
+            clear = sample.filter(
+                ~sample.str.contains(_EITHER_WAY) & ~sample.str.contains(_ONLY_GROUPS)
+            )
+            marks[cells.name] = set(clear.str.extract(_LAST_MARK).drop_nulls().unique())
+        return marks
+
+
+def _quantity(text: str, mark: str, unit: str) -> float:
+    """A number, perhaps with thousands separators and the unit of its column."""
+    text = unicodedata.normalize("NFKC", text).lower().replace("\N{MINUS SIGN}", "-")
+    return float(_number(text.removesuffix(unit).strip(), mark))
+
+
+def _number(text: str, mark: str) -> Decimal:
+    group = f"[{_OTHER_MARK[mark]} '\N{RIGHT SINGLE QUOTATION MARK}]"
+    if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}({group}\d{{3}})+([{mark}]\d+)?", text):
+        text = re.sub(group, "", text)
+    if not re.fullmatch(r"[+-]?\d+([.,]\d+)?(e[+-]?\d{1,3})?", text):
+        raise BadValue("is not a number; write one, or leave it empty")
+    return Decimal(text.replace(",", "."))
+
+
+def _duration(text: str, mark: str, unit: str) -> float:
+    text = unicodedata.normalize("NFKC", text).lower()
+    if clock := re.fullmatch(r"(\d{1,9}):([0-5]\d):([0-5]\d)", text):
+        return int(clock[1]) * 3_600 + int(clock[2]) * 60 + int(clock[3])
+    if re.fullmatch(r"\d+:\d\d", text):
+        raise BadValue("may be hours or minutes; write all three parts, as in 00:05:00")
+    amounts = text.removeprefix("pt")
+    parts = _AMOUNT.findall(amounts)
+    try:
+        if parts and not _AMOUNT.sub("", amounts) and all(u in _SECONDS_IN for _, u in parts):
+            return float(sum(_number(amount, mark) * _SECONDS_IN[u] for amount, u in parts))
+        return _quantity(text, mark, unit)
+    except BadValue:
+        raise BadValue("is not a length of time; write seconds, 5 min or 00:05:00") from None

@@ -1,0 +1,29 @@
+"""From the user's sheets into a warehouse."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import polars as pl
+
+from ..ingest import Batch, Clock, ReadOptions, Scope, Sheet, make_batch, type_sheets
+from .warehouse import Warehouse
+
+
+def load_sheets(
+    warehouse: Warehouse,
+    sheets: Sequence[Sheet],
+    options: ReadOptions,
+    clock: Clock,
+    replace: bool = False,
+) -> Batch:
+    """Store all of the sheets or, if any is bad, none."""
+    config, read = warehouse.config, cache(warehouse.storage.read_table)
+
+    def stored(scope: Scope, name: str) -> pl.DataFrame | None:
+        file = warehouse.inputs(scope).files.get(name)
+        return read(file.path) if file else None
+
+    type_sheets(sheets, options, lambda region: clock.over(config.clock_of(region)), stored)
+    batch = make_batch(sheets, options)
+    warehouse.store(batch, clock, replace)
+    return batch

@@ -1,0 +1,118 @@
+"""Input tables. A load writes its files, and then one record that makes them all count."""
+
+import hashlib
+import re
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from datetime import time
+from typing import NamedTuple
+
+import polars as pl
+
+from ..ingest import Batch, Clock, Scope
+from ..schema import MODEL_TABLES
+from .columns import note_columns
+from .layout import FORMAT, ID, folder_of, new_id, region_key
+from .storage import Storage
+
+# These describe one fleet, so they never come from a wider scope than its `vehicles` does.
+FLEET_TABLES = tuple(name for name, t in MODEL_TABLES.items() if t.key[:1] == ("vehicle_id",))
+RESET = "reset"
+
+_FILE = re.compile(rf"({ID})\.(?:(\w+)\.parquet|{RESET})")
+
+
+class InputFile(NamedTuple):
+    folder: str
+    load_id: str
+    table: str
+
+    @property
+    def path(self) -> str:
+        ending = RESET if self.table == RESET else f"{self.table}.parquet"
+        return f"inputs/{self.folder}/{self.load_id}.{ending}"
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The files that hold for one scope at one moment, by table."""
+
+    files: Mapping[str, InputFile]
+
+    @property
+    def version(self) -> str:
+        """The newest load, by which versions are ordered, and a digest that tells them apart."""
+        listed = " ".join(sorted(f"{file.load_id}.{name}" for name, file in self.files.items()))
+        digest = hashlib.md5(listed.encode(), usedforsecurity=False).hexdigest()[:8]
+        return f"{max((file.load_id for file in self.files.values()), default='')}_{digest}"
+
+
+def store_load(storage: Storage, batch: Batch, clock: Clock, replace: bool) -> str:
+    """Store a batch. With `replace`, its scopes lose every table that it does not bring."""
+    folders = {folder_of(*wider) for scope in batch.tables for wider in _scopes_for(scope)}
+    earlier = (file.load_id for folder in folders for file in files_in(storage, folder))
+    load_id = new_id(after=max(earlier, default=""))
+    for region in {scope.region for scope in batch.tables} - {None}:
+        if not storage.exists(path := f"regions/{region_key(region)}.json"):
+            storage.write_json(path, {"region": region})
+    note_columns(storage, batch.tables)
+    for scope, tables in batch.tables.items():
+        for name, frame in tables.items():
+            storage.write_table(InputFile(folder_of(*scope), load_id, name).path, frame)
+        if replace:
+            storage.write(InputFile(folder_of(*scope), load_id, RESET).path, b"")
+    if batch.rejected.height:
+        rejected = _beside_their_files(batch, load_id)
+        storage.write_table(f"loads/{load_id}.rejected_rows.parquet", rejected)
+    storage.write_json(f"loads/{load_id}.json", {"format": FORMAT, "clock": asdict(clock)})
+    return load_id
+
+
+def current_inputs(storage: Storage, scope: Scope) -> Inputs:
+    """Each table from the narrowest scope that has it: the date, its region, or all regions."""
+    files: dict[str, InputFile] = {}
+    for wider in _scopes_for(scope):
+        has_fleet = "vehicles" in files
+        for name, file in current_files(storage, folder_of(*wider)).items():
+            if not (has_fleet and name in FLEET_TABLES):
+                files.setdefault(name, file)
+    return Inputs(files)
+
+
+def current_files(storage: Storage, folder: str) -> dict[str, InputFile]:
+    """The newest recorded file of each table in one folder."""
+    ids = {file.load_id for file in files_in(storage, folder)}
+    recorded = {load_id for load_id in ids if storage.exists(f"loads/{load_id}.json")}
+    # The first listing may have caught a load halfway that has been recorded since.
+    files = [file for file in files_in(storage, folder) if file.load_id in recorded] if ids else []
+    reset = max((file.load_id for file in files if file.table == RESET), default="")
+    return {file.table: file for file in files if file.table != RESET and file.load_id >= reset}
+
+
+def files_in(storage: Storage, folder: str) -> list[InputFile]:
+    """The finished files of a folder, oldest first, whether or not their load is recorded."""
+    found = map(_FILE.fullmatch, storage.names(f"inputs/{folder}"))
+    return [InputFile(folder, match[1], match[2] or RESET) for match in found if match]
+
+
+def clock_of_load(storage: Storage, load_id: str) -> Clock:
+    """What the flags of a load said about local times."""
+    stated = storage.read_json(f"loads/{load_id}.json")["clock"]
+    day_start = stated["day_start"] and time.fromisoformat(stated["day_start"])
+    return Clock(stated["timezone"], stated["dst"], day_start)
+
+
+def _scopes_for(scope: Scope) -> list[Scope]:
+    return list(dict.fromkeys([scope, Scope(None, scope.region), Scope(None, None)]))
+
+
+def _beside_their_files(batch: Batch, load_id: str) -> pl.DataFrame:
+    """Rejected rows show for as long as the file that they are missing from is current."""
+    keys = batch.rejected.select("service_date", "region", "table_name").rows()
+    paths = {
+        (day, region, name): InputFile(folder_of(day, region), load_id, name).path
+        for day, region, name in set(keys)
+        if name in batch.tables.get(Scope(day, region), ())
+    }
+    files = pl.Series([paths.get(key) for key in keys], dtype=pl.String)
+    return batch.rejected.with_columns(load_id=pl.lit(load_id), input_file=files)

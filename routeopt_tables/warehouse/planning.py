@@ -1,0 +1,178 @@
+"""The stages over a stored run. Each may run in another process than the one before."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import cached_property
+
+import polars as pl
+
+from .. import stages
+from ..errors import InputError
+from ..ingest import Clock, read_instant
+from ..model import build_model
+from ..plan import Plan
+from ..replanning import replan as inject
+from ..travel import GeodesicTravel, Legs, MatrixTravel, TravelSource
+from ..validation import Code, Finding, ValidationError, findings_table
+from .config import Settings
+from .layout import Partition
+from .runs import StoredRun
+from .snapshot import Snapshot, require_table, take_snapshot
+from .stored_legs import LEG_FILES, read_legs, write_legs
+from .warehouse import Warehouse
+
+_NO_LIMIT_S = 10**7
+
+
+@dataclass(frozen=True)
+class Replan:
+    """Start from the current plan, and keep what it does before `freeze_before`, if set.
+
+    A time with no zone is in the region's.
+    """
+
+    freeze_before: str | None = None
+
+
+class Planning:
+    """A run on its way from inputs to a plan."""
+
+    def __init__(self, run: StoredRun, tables: Mapping[str, pl.DataFrame] | None = None) -> None:
+        self.run = run
+        self.tables = run.inputs() if tables is None else tables
+
+    @cached_property
+    def problem(self) -> stages.Problem:
+        model, travel = build_model(self.tables, self.run.day_start), travel_of(self.run.settings)
+        problem = stages.prepare(model, travel)
+        if problem.solving_mode != "DEFAULT_SOLVE":
+            raise InputError(
+                f"request_options asks for {problem.solving_mode}, which makes no plan to publish; "
+                "remove solving_mode, or give the request to `routeopt solve`"
+            )
+        if travel is not None and problem.travel is not travel:
+            message = f"The tables state their own travel, so {travel.description} is not used."
+            unused = Finding(Code.WARNING_NO_EFFECT, message)
+            return replace(problem, warnings=[*problem.warnings, unused])
+        return problem
+
+    @cached_property
+    def legs(self) -> Legs:
+        return read_legs(self.run) or stages.measure(self.problem)
+
+    def validate(self) -> stages.Problem:
+        with self._recording_errors():
+            return self.problem
+
+    def measure(self) -> Legs:
+        with self._recording_errors():
+            legs = self.legs
+        follows_from_inputs = isinstance(self.problem.travel, GeodesicTravel | MatrixTravel)
+        if not follows_from_inputs and not self.run.has(LEG_FILES[-1]):
+            write_legs(self.run, legs)
+        return legs
+
+    def solve(self, on_compile: Callable[[], None] | None = None) -> Plan:
+        """Search, and write the plan's tables. They show only once the run is published."""
+        self.measure()
+        stated = self.run.settings
+        settings = stages.Settings(
+            stated.timeout_s,
+            stated.search_mode,
+            stated.workers,
+            stated.seed or 0,
+            on_compile=on_compile,
+        )
+        with self._recording_errors():
+            plan = self._search(settings)
+        self.run.write_outputs(plan.tables | {"capacities": self.problem.model["load_limits"]})
+        return plan
+
+    def replay(self, on_compile: Callable[[], None] | None = None) -> Plan:
+        """Search again with the seed, workers and work of the stored plan. Nothing is written."""
+        facts = self.run.table("plans")
+        if facts.is_empty() or facts["work"][0] is None:
+            raise InputError(
+                f"run {self.run.run_id} did no search here, so there is none to repeat"
+            )
+        workers, seed, work = facts.select("workers", "seed", "work").row(0)
+        return self._search(
+            stages.Settings(_NO_LIMIT_S, "RETURN_FAST", workers, seed, work, on_compile=on_compile)
+        )
+
+    def unsolved(self, keep_legs: bool) -> "Planning":
+        """This run, or a twin of it if it has results already: a stored file never changes."""
+        if self.run.has("plans.parquet") or (not keep_legs and self.run.has(LEG_FILES[0])):
+            return Planning(self.run.fork(LEG_FILES if keep_legs else ()), self.tables)
+        return self
+
+    def _search(self, settings: stages.Settings) -> Plan:
+        legs, stop = self.legs, threading.Event()
+        settings = replace(settings, started_at=time.monotonic(), stop=stop)
+        try:
+            result = stages.search(self.problem, legs, settings)
+        finally:
+            stop.set()  # Dagster ends a run with an exception of its own, in this thread only
+        return stages.assemble(self.problem, legs, result, settings)
+
+    @contextmanager
+    def _recording_errors(self) -> Iterator[None]:
+        """Publish what validation found, beside the plan that stays current."""
+        try:
+            yield
+        except ValidationError as error:
+            if self.run.scenario is None:
+                self.run.write_outputs({"validation_errors": findings_table(error.findings)})
+                self.run.publish(failed=True)
+            raise
+
+
+def begin_run(
+    warehouse: Warehouse, partition: Partition, settings: Settings, replan: Replan | None = None
+) -> Planning:
+    """Fix a partition's present inputs in a new run's folder."""
+    snapshot = take_snapshot(warehouse, partition)
+    if snapshot.tables["shipments"].height:
+        require_table(snapshot.inputs, "vehicles", partition)
+    tables = snapshot.tables if replan is None else _with_earlier_plan(warehouse, snapshot, replan)
+    return open_run(warehouse, snapshot, tables, settings)
+
+
+def open_run(
+    warehouse: Warehouse,
+    snapshot: Snapshot,
+    tables: Mapping[str, pl.DataFrame],
+    settings: Settings,
+    scenario: str | None = None,
+) -> Planning:
+    """A new run of `tables`, which were derived from a snapshot."""
+    warehouse.prepare()
+    run = warehouse.new_run(snapshot.partition, snapshot.inputs, snapshot.timezone, settings)
+    run = replace(run, scenario=scenario)
+    is_unchanged = "matrices" in tables and tables["matrices"] is snapshot.tables.get("matrices")
+    copied = {"matrices": snapshot.inputs.files["matrices"].path} if is_unchanged else {}
+    run.write_inputs(tables, copied)
+    return Planning(run, tables)
+
+
+def travel_of(settings: Settings) -> TravelSource | None:
+    if settings.geodesic_meters_per_second:
+        return GeodesicTravel(settings.geodesic_meters_per_second)
+    return None
+
+
+def _with_earlier_plan(
+    warehouse: Warehouse, snapshot: Snapshot, replan: Replan
+) -> Mapping[str, pl.DataFrame]:
+    if replan.freeze_before is None and warehouse.current_record(snapshot.partition) is None:
+        return snapshot.tables
+    earlier = warehouse.current_run(snapshot.partition)
+    moment: datetime | None = None
+    if replan.freeze_before is not None:
+        clock = Clock(snapshot.timezone)
+        moment = read_instant(replan.freeze_before, "--freeze-before", snapshot.partition[0], clock)
+    return inject(snapshot.tables, earlier.inputs(), earlier.plan(), moment)

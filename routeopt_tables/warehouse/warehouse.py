@@ -1,0 +1,180 @@
+"""A folder or bucket of inputs and plans."""
+
+import os
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from datetime import date
+from functools import cached_property
+
+import polars as pl
+
+from ..errors import InputError
+from ..ingest import Batch, Clock, Scope
+from ..model import build_model
+from ..schema import MODEL_TABLES
+from ..schema.warehouse import REJECTED_ROWS
+from .catalog import catalog_script
+from .config import CONFIG_FILE, Config, Settings, parse_config
+from .layout import EVERY_DATE, FORMAT, ID, Partition, folder_of, new_id, region_key
+from .loads import InputFile, Inputs, current_files, current_inputs, store_load
+from .runs import Record, StoredRun, records_of
+from .storage import Storage, open_storage
+
+_FORMAT_FILE = "format.json"
+
+
+class Warehouse:
+    """Any number of processes may read and write at once; none takes a lock."""
+
+    def __init__(self, location: str | os.PathLike[str]) -> None:
+        self.location = os.fspath(location)
+
+    @cached_property
+    def storage(self) -> Storage:
+        storage = open_storage(self.location)
+        if storage.exists(_FORMAT_FILE):
+            found = storage.read_json(_FORMAT_FILE)["format"]
+            if found > FORMAT:
+                raise InputError(
+                    f"the warehouse {self.location} has format {found}, which is newer than the "
+                    f"format {FORMAT} of this release; upgrade routeopt-tables"
+                )
+        return storage
+
+    @cached_property
+    def config(self) -> Config:
+        if not self.storage.exists(CONFIG_FILE):
+            return Config()
+        return parse_config(self.storage.read(CONFIG_FILE), self.storage.url(CONFIG_FILE))
+
+    def require(self) -> "Warehouse":
+        """Refuse a place where nothing was ever loaded."""
+        if not self.storage.exists(_FORMAT_FILE):
+            raise InputError(
+                f"there is no warehouse at {self.location}; name yours with --warehouse, or start "
+                "one with `routeopt load` or `routeopt demo`"
+            )
+        return self
+
+    def prepare(self) -> None:
+        """Start the warehouse if need be, and bring its catalog up to this release."""
+        storage, script = self.storage, catalog_script().encode()
+        if not storage.exists("empty.parquet"):
+            storage.write_table("empty.parquet", pl.DataFrame(schema={"region": pl.String}))
+        if not storage.exists("catalog.sql") or storage.read("catalog.sql") != script:
+            storage.write("catalog.sql", script)
+        if not storage.exists(_FORMAT_FILE):
+            storage.write_json(_FORMAT_FILE, {"format": FORMAT})
+
+    def dates(self) -> list[date]:
+        found = []
+        for name in self.storage.names("inputs"):
+            with suppress(ValueError):
+                found.append(date.fromisoformat(name))
+        return found
+
+    def regions(self, service_date: date | None) -> list[str]:
+        """The regions with tables of their own for a date, or with standing ones for None."""
+        day = service_date or EVERY_DATE
+        keys = [key for key in self.storage.names(f"inputs/{day}") if "-" in key]
+        loaded = [key for key in keys if current_files(self.storage, f"{day}/{key}")]
+        return sorted(self.storage.read_json(f"regions/{key}.json")["region"] for key in loaded)
+
+    def expected_regions(self, service_date: date) -> list[str]:
+        """The regions that have tables for a date, standing tables, or settings."""
+        return sorted({*self.regions(service_date), *self.regions(None), *self.config.regions})
+
+    def all_regions(self) -> list[str]:
+        names = [name for name in self.storage.names("regions") if name.endswith(".json")]
+        loaded = {self.storage.read_json(f"regions/{name}")["region"] for name in names}
+        return sorted({*loaded, *self.config.regions})
+
+    def inputs(self, scope: Scope | Partition) -> Inputs:
+        return current_inputs(self.storage, Scope(*scope))
+
+    def store(self, batch: Batch, clock: Clock, replace: bool = False) -> str:
+        """Store a load, and return its id."""
+        self.prepare()
+        return store_load(self.storage, batch, clock, replace)
+
+    def store_whole(
+        self, partition: Partition, tables: Mapping[str, pl.DataFrame], timezone: str | None
+    ) -> Inputs:
+        """Store tables as all that a partition has, with no standing table but `places` showing."""
+        standing = self.inputs(Scope(None, partition.region)).files.keys() - {"places"}
+        hidden = {
+            name: MODEL_TABLES[name].empty().select(MODEL_TABLES[name].key or pl.all())
+            for name in {"shipments", "vehicles", *standing}
+        }
+        stored = {
+            name: frame.select(
+                *(pl.repeat(v, frame.height).alias(k) for k, v in partition._asdict().items()),
+                pl.all(),
+            )
+            for name, frame in (hidden | dict(tables)).items()
+        }
+        batch = Batch({Scope(*partition): stored}, REJECTED_ROWS.empty(), [])
+        load_id = self.store(batch, Clock(timezone), replace=True)
+        own = {name: InputFile(folder_of(*partition), load_id, name) for name in stored}
+        return Inputs({**self.inputs(Scope(None, partition.region)).files, **own})
+
+    def publish_finished(
+        self,
+        partition: Partition,
+        tables: Mapping[str, pl.DataFrame],
+        plan_tables: Mapping[str, pl.DataFrame],
+        timezone: str | None = None,
+    ) -> StoredRun:
+        """Store a model together with a plan that was made elsewhere, and make it current."""
+        inputs = self.store_whole(partition, tables, timezone)
+        zone = timezone or self.config.clock_of(partition.region).timezone or "UTC"
+        run = self.new_run(partition, inputs, zone, Settings())
+        copied = {"matrices": inputs.files["matrices"].path} if "matrices" in tables else {}
+        run.write_inputs(tables, copied)
+        fleet = {name: tables[name] for name in ("vehicles", "load_limits") if name in tables}
+        run.write_outputs({**plan_tables, "capacities": build_model(fleet)["load_limits"]})
+        run.publish()
+        return run
+
+    def new_run(
+        self, partition: Partition, inputs: Inputs, timezone: str, settings: Settings
+    ) -> StoredRun:
+        """A run that has stored nothing yet."""
+        latest = max((record.run_id for record in self.records(partition)), default="")
+        return StoredRun(
+            self.storage, partition, new_id(latest), inputs.version, timezone, settings
+        )
+
+    def records(self, partition: Partition) -> list[Record]:
+        return records_of(self.storage, partition.service_date, region_key(partition.region))
+
+    def current_record(self, partition: Partition) -> Record | None:
+        return max((r for r in self.records(partition) if r.status == "plan"), default=None)
+
+    def current_run(self, partition: Partition) -> StoredRun:
+        record = self.require().current_record(partition)
+        if record is None:
+            raise InputError(
+                f"there is no plan for {partition.service_date} and region {partition.region!r}; "
+                "make one with `routeopt run`"
+            )
+        return self.run_of(partition, record.run_id)
+
+    def run_of(self, partition: Partition, run_id: str) -> StoredRun:
+        return StoredRun.open(self.storage, f"runs/{folder_of(*partition)}/{run_id}")
+
+    def find_run(self, run_id: str) -> StoredRun:
+        if re.fullmatch(ID, run_id):
+            for day in reversed(self.require().storage.names("records")):
+                for record in records_of(self.storage, day):
+                    if record.run_id == run_id:
+                        return StoredRun.open(
+                            self.storage, f"runs/{day}/{record.region_key}/{run_id}"
+                        )
+        raise InputError(f'there is no run {run_id!r}; list them with routeopt sql "FROM runs"')
+
+    def is_stale(self, partition: Partition) -> bool:
+        """Whether tables were loaded since the current plan's inputs were read."""
+        record = self.current_record(partition)
+        return record is not None and record.inputs_version != self.inputs(partition).version

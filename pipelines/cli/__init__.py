@@ -6,10 +6,18 @@ from typing import Any
 
 import click
 
-from routeopt_tables.errors import RouteoptError, RunError
+from routeopt_tables.errors import InputError, RouteoptError, RunError
 
 # The summaries stand here so that `routeopt --help` imports no subcommand.
-COMMANDS: dict[str, str] = {
+COMMANDS = {
+    "demo": "Build and plan an example warehouse.",
+    "load": "Store sheets, a query's result or a request in the warehouse.",
+    "run": "Plan one date's regions through Dagster.",
+    "sql": "Query the warehouse.",
+    "scenario": "Plan a what-if, and compare it with the current plan.",
+    "replay": "Repeat a stored run, and check that it gives the same plan.",
+    "prune": "Remove runs and inputs that newer ones have replaced.",
+    "warmup": "Compile the search ahead of time.",
     "solve": "Solve a request of the API, and print its response.",
     "check": "Judge a response from any solver against its request.",
 }
@@ -30,18 +38,21 @@ class _LazyGroup(click.Group):
         try:
             return super().invoke(ctx)
         except RouteoptError as error:
-            raise _without_traceback(error) from error
+            raise _shown(error) from error
         except OSError as error:
             if error.errno == errno.EPIPE:  # click ends quietly when a reader such as `head` does
                 raise
             cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
-            raise _without_traceback(RunError(cause)) from error
+            raise _shown(RunError(cause)) from error
 
 
-def _without_traceback(error: RouteoptError) -> click.ClickException:
-    shown = click.ClickException(str(error))
-    shown.exit_code = error.exit_code
-    return shown
+class _BadInput(click.ClickException):
+    exit_code = InputError.exit_code
+
+
+def _shown(error: RouteoptError) -> click.ClickException:
+    """click prints its own errors with no traceback, and exits with 1 unless told otherwise."""
+    return (_BadInput if isinstance(error, InputError) else click.ClickException)(str(error))
 
 
 @click.group("routeopt", cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})

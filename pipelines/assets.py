@@ -1,0 +1,161 @@
+"""The assets. Each hands a run's folder in the warehouse on to the next."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import dagster as dg
+from pydantic import Field
+
+from routeopt_tables.schema import MODEL_TABLES, PLAN_TABLES, Table
+from routeopt_tables.warehouse import Settings
+from routeopt_tables.warehouse.planning import Replan, begin_run
+from routeopt_tables.warehouse.snapshot import require_table
+
+from .metadata import INPUT_ASSETS, input_metadata, input_version, output_metadata, plan_metadata
+from .partitions import partition_of
+from .resources import RouteoptResource, plain_failures
+
+Results = Iterator[dg.MaterializeResult]
+
+
+class RequestConfig(dg.Config):
+    """Settings of one run. They override routeopt.toml."""
+
+    timeout_s: float | None = Field(
+        default=None, gt=0, description="Seconds allowed for the search."
+    )
+    search_mode: str | None = Field(
+        default=None,
+        pattern="^(RETURN_FAST|CONSUME_ALL_AVAILABLE_TIME)$",
+        description="RETURN_FAST, or CONSUME_ALL_AVAILABLE_TIME.",
+    )
+    workers: int | None = Field(default=None, ge=1, description="Threads that search.")
+    seed: int | None = Field(default=None, ge=0)
+    geodesic_meters_per_second: float | None = Field(
+        default=None, description="Travel in straight lines."
+    )
+    osrm: dict[str, str] | None = Field(
+        default=None, description="An OSRM server's URL for each mode."
+    )
+    osm: str | None = Field(default=None, description="The path of an .osm.pbf file.")
+    warm_start: bool = Field(default=False, description="Start from the current plan.")
+    freeze_before: str | None = Field(
+        default=None, description="Keep the current plan up to this time."
+    )
+
+    def settings(self) -> Settings:
+        return Settings(**self.model_dump(exclude={"warm_start", "freeze_before"}))
+
+    def replan(self) -> Replan | None:
+        return Replan(self.freeze_before) if self.warm_start or self.freeze_before else None
+
+
+def build_assets(
+    partitions: dg.PartitionsDefinition, prefix: Sequence[str]
+) -> list[dg.AssetsDefinition]:
+    def key(name: str) -> dg.AssetKey:
+        return dg.AssetKey([*prefix, name])
+
+    def step(name: str, *upstream: str) -> dict[str, Any]:
+        deps = list(map(key, upstream))
+        return {
+            "key": key(name),
+            "deps": deps,
+            "partitions_def": partitions,
+            "group_name": "planning",
+        }
+
+    def table_spec(name: str, table: Table | None, group: str, *upstream: str) -> dg.AssetSpec:
+        return dg.AssetSpec(
+            key(name),
+            deps=list(map(key, upstream)),
+            description=table.grain if table else "Rules, places and matrix tables, where loaded.",
+            metadata={"dagster/column_schema": _column_schema(table)} if table else None,
+            group_name=group,
+            kinds={"parquet"},
+            partitions_def=partitions,
+            skippable=True,
+        )
+
+    @dg.multi_asset(
+        specs=[table_spec(name, MODEL_TABLES.get(name), "inputs") for name in INPUT_ASSETS],
+        can_subset=True,
+    )
+    def loaded_tables(context: dg.AssetExecutionContext, routeopt: RouteoptResource) -> Results:
+        """Find the files that `routeopt load` has stored for the partition."""
+        partition = partition_of(context.partition_key)
+        with plain_failures():
+            inputs = routeopt.open().require().inputs(partition)
+            require_table(inputs, "shipments", partition)
+        for asset in sorted(context.selected_asset_keys):
+            yield dg.MaterializeResult(
+                asset_key=asset,
+                metadata=input_metadata(inputs, asset.path[-1]),
+                data_version=dg.DataVersion(input_version(inputs, asset.path[-1])),
+            )
+
+    @dg.asset(**step("requests", *INPUT_ASSETS))
+    def requests(
+        context: dg.AssetExecutionContext, config: RequestConfig, routeopt: RouteoptResource
+    ) -> dg.MaterializeResult:
+        """The partition's tables and settings, fixed in a new run's folder and validated."""
+        partition = partition_of(context.partition_key)
+        with plain_failures():
+            settings = config.settings().over(routeopt.settings_of(partition.region))
+            planning = begin_run(routeopt.open(), partition, settings, config.replan())
+            problem = planning.validate()
+        for warning in problem.warnings:
+            context.log.warning(str(warning))
+        sizes = {name: problem.model[name].height for name in ("shipments", "vehicles")}
+        return _result(routeopt.hand_on(planning) | sizes | {"warnings": len(problem.warnings)})
+
+    @dg.asset(**step("matrices", "requests"))
+    def matrices(
+        context: dg.AssetExecutionContext, routeopt: RouteoptResource
+    ) -> dg.MaterializeResult:
+        """Travel time and distance between all stops: from tables, straight lines or roads."""
+        with plain_failures():
+            planning = routeopt.take_over(context, key("requests")).unsolved(keep_legs=False)
+            legs = planning.measure()
+        source = planning.problem.travel and planning.problem.travel.description
+        return _result(
+            routeopt.hand_on(planning) | {"legs": legs.duration_s.size, "source": source}
+        )
+
+    @dg.asset(**step("solution", "requests", "matrices"))
+    def solution(
+        context: dg.AssetExecutionContext, routeopt: RouteoptResource
+    ) -> dg.MaterializeResult:
+        """The search's routes, timed and checked by the evaluator, not yet published."""
+        with plain_failures():
+            planning = routeopt.take_over(context, key("matrices")).unsolved(keep_legs=True)
+            planning.solve(lambda: context.log.info("Compiling the search, outside its timeout."))
+            return _result(routeopt.hand_on(planning) | plan_metadata(planning.run))
+
+    @dg.multi_asset(
+        specs=[table_spec(name, table, "plan", "solution") for name, table in PLAN_TABLES.items()],
+        can_subset=True,
+    )
+    def publish(context: dg.AssetExecutionContext, routeopt: RouteoptResource) -> Results:
+        """Publish the run. Its tables appear together, whichever of them were selected."""
+        with plain_failures():
+            run = routeopt.take_over(context, key("solution")).run
+            run.publish()
+            metadata, current = output_metadata(run), routeopt.open().current_run(run.partition)
+        if current.run_id != run.run_id:
+            context.log.warning(f"Run {current.run_id} is newer, and stays the current plan.")
+        for asset in sorted(context.selected_asset_keys):
+            yield _result(metadata[asset.path[-1]], asset)
+
+    return [loaded_tables, requests, matrices, solution, publish]
+
+
+def _result(metadata: dict[str, Any], asset: dg.AssetKey | None = None) -> dg.MaterializeResult:
+    version = dg.DataVersion(metadata["run_id"])
+    return dg.MaterializeResult(asset_key=asset, metadata=metadata, data_version=version)
+
+
+def _column_schema(table: Table) -> dg.TableSchema:
+    return dg.TableSchema(
+        [dg.TableColumn(c.name, c.kind.name, c.meaning) for c in table.columns.values()]
+    )

@@ -1,0 +1,51 @@
+"""`routeopt sql`"""
+
+import sys
+from pathlib import Path
+
+import click
+
+from .options import warehouse_option
+from .results import FORMATS, write_result
+
+
+@click.command("sql")
+@click.argument("query")
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(FORMATS),
+    help="[default: table, or what the name of --output ends in]",
+)
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write the result to this file.",
+)
+@click.option(
+    "--dates", default="*", metavar="GLOB", help="List only these dates' files, as in '2027-03-*'."
+)
+@warehouse_option
+def command(query: str, form: str | None, output: Path | None, dates: str, warehouse: str) -> None:
+    """Run DuckDB SQL over the warehouse. QUERY may be - for standard input.
+
+    Plain names such as routes and visits show the current plans, and all_routes or all_visits
+    every run. "SHOW TABLES" lists them.
+    """
+    from routeopt_tables.warehouse import Warehouse
+    from routeopt_tables.warehouse.query import connect
+
+    if query == "-":
+        query = sys.stdin.buffer.read().decode("utf-8-sig", errors="replace")
+    if not query.strip():
+        raise click.UsageError('The query is empty; try "FROM daily_kpis".')
+    suffix = output.suffix.lower()[1:] if output else ""
+    form = form or (suffix if suffix in FORMATS else "table")
+    if form == "parquet" and output is None and sys.stdout.isatty():
+        raise click.UsageError("Parquet is not text; name a file with -o.")
+    with connect(Warehouse(warehouse), query, dates) as connection:
+        result = connection.sql(query)
+        if result is not None:
+            with click.open_file(output or "-", "wb", atomic=bool(output)) as stream:
+                write_result(result, form, stream)

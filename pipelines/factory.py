@@ -1,0 +1,58 @@
+"""Put the Dagster definitions together."""
+
+import os
+from collections.abc import Iterable, Sequence
+from datetime import date
+
+import dagster as dg
+
+from routeopt_tables.warehouse import Warehouse
+
+from .assets import build_assets
+from .checks import build_checks
+from .partitions import build_partitions
+from .resources import RouteoptResource
+from .schedules import nightly_schedule
+from .sensors import warehouse_sensor
+
+JOB_NAME = "plan_routes"
+
+
+def build_definitions(
+    warehouse: str | os.PathLike[str],
+    *,
+    key_prefix: str | Sequence[str] = (),
+    osrm: str | None = None,
+    osm: str | None = None,
+) -> dg.Definitions:
+    """The assets, checks, job, schedule and sensor over a warehouse, for `Definitions.merge`.
+
+    `key_prefix` keeps asset names such as `shipments` apart from your own. `osrm` or `osm` gives
+    roads to the regions for which `routeopt.toml` names no source of travel.
+    """
+    opened = Warehouse(warehouse)
+    prefix = [key_prefix] if isinstance(key_prefix, str) else list(key_prefix)
+    resource = RouteoptResource(warehouse=opened.storage.root, osrm=osrm, osm=osm)
+    job, assets = build_job(opened, opened.dates(), prefix)
+    return dg.Definitions(
+        assets=assets,
+        jobs=[job],
+        schedules=[nightly_schedule(job, opened.config)],
+        sensors=[warehouse_sensor(prefix)],
+        resources={"routeopt": resource},
+    )
+
+
+def build_job(
+    warehouse: Warehouse, dates: Iterable[date], prefix: Sequence[str] = ()
+) -> tuple["dg.UnresolvedAssetJobDefinition", list[dg.AssetsDefinition]]:
+    partitions = build_partitions(dates, warehouse.config.clock_of(None).timezone or "UTC")
+    assets = [*build_assets(partitions, prefix), build_checks(partitions, prefix)]
+    job = dg.define_asset_job(
+        JOB_NAME,
+        dg.AssetSelection.assets(*(key for asset in assets for key in asset.keys)),
+        description="Plan one day of one region, and publish its tables.",
+        # The steps follow one another, so more processes would only repeat the imports.
+        executor_def=dg.in_process_executor,
+    )
+    return job, assets

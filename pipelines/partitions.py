@@ -1,0 +1,44 @@
+"""Days and regions as Dagster's partitions."""
+
+import re
+from collections.abc import Iterable
+from datetime import date
+from urllib.parse import unquote
+
+import dagster as dg
+
+from routeopt_tables.warehouse import Partition
+
+REGIONS = "routeopt_regions"
+DAYS_AHEAD = 31
+
+# What Dagster reserves in a key, and the sign that escapes it.
+_RESERVED = re.compile(r"[%|,\[\]\x00-\x1f]|\.(?=\.\.)")
+
+
+def build_partitions(dates: Iterable[date], timezone: str) -> dg.MultiPartitionsDefinition:
+    """Every day from the first year that has data until a month after today or the last date."""
+    today = date.today()
+    known = [today, *dates]
+    days = dg.DailyPartitionsDefinition(
+        start_date=date(min(known).year, 1, 1).isoformat(),
+        end_offset=(max(known) - today).days + DAYS_AHEAD,
+        timezone=timezone,
+    )
+    return dg.MultiPartitionsDefinition(
+        {"date": days, "region": dg.DynamicPartitionsDefinition(name=REGIONS)}
+    )
+
+
+def region_key(region: str) -> str:
+    return _RESERVED.sub(lambda found: f"%{ord(found[0]):02X}", region)
+
+
+def key_of(partition: Partition) -> dg.MultiPartitionKey:
+    day, region = partition
+    return dg.MultiPartitionKey({"date": day.isoformat(), "region": region_key(region)})
+
+
+def partition_of(key: str) -> Partition:
+    day, _, region = key.partition("|")
+    return Partition(date.fromisoformat(day), unquote(region))

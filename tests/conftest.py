@@ -3,6 +3,9 @@
 import pytest
 
 from tests import refereeing
+from tests.object_stores import gs_bucket, s3_bucket
+
+__all__ = ["gs_bucket", "s3_bucket"]
 
 
 @pytest.fixture(scope="session")

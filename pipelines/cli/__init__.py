@@ -20,6 +20,9 @@ COMMANDS = {
     "warmup": "Compile the search ahead of time.",
     "solve": "Solve a request of the API, and print its response.",
     "check": "Judge a response from any solver against its request.",
+    "export": "Write a partition's request and response as files of the API.",
+    "batch": "Solve many requests in parallel.",
+    "serve": "Offer the API over REST and gRPC.",
 }
 
 

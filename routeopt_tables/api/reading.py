@@ -5,7 +5,7 @@ import json
 import os
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
@@ -58,20 +58,21 @@ def read_document(source: Source, shape: Shape) -> Document:
     return normalise(_parse(source), shape)
 
 
+def naming(source: Source) -> AbstractContextManager[None]:
+    return named(str(source)) if _is_path(source) else nullcontext()
+
+
 @contextmanager
-def naming(source: Source) -> Iterator[None]:
-    """Put the name of the file, if the source is one, before each error about it."""
-    if not _is_path(source):
-        yield
-        return
+def named(file: str) -> Iterator[None]:
+    """Put the name of a file before each error about it."""
     try:
         yield
     except ValidationError as error:
-        places = (", ".join(filter(None, (str(source), f.location))) for f in error.findings)
+        places = (", ".join(filter(None, (file, f.location))) for f in error.findings)
         located = [replace(f, location=p) for f, p in zip(error.findings, places, strict=True)]
         raise ValidationError(located) from None
     except InputError as error:
-        raise InputError(f"{source}: {error}") from None
+        raise InputError(f"{file}: {str(error).removeprefix(f'{file} ')}") from None
 
 
 def read_file(path: Path) -> bytes:

@@ -41,7 +41,10 @@ def write_file(path: Path, data: bytes) -> None:
     target = path.resolve()
     partial = target.with_name(f".{secrets.token_hex(8)}.partial")
     try:
-        partial.write_bytes(data)
+        with partial.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
         partial.replace(target)
     except OSError as error:
         raise RunError(f"{path} cannot be written: {error.strerror}") from None

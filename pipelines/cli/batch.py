@@ -1,0 +1,76 @@
+"""`routeopt batch`"""
+
+from collections import Counter
+from datetime import date
+
+import click
+
+from .options import Date
+from .request_options import (
+    geodesic_option,
+    seed_option,
+    tell,
+    tell_of_compiling,
+    timeout_option,
+    travel_from,
+)
+
+
+@click.command("batch")
+@click.argument("source")
+@click.option("-o", "--output", metavar="FOLDER", help="Where a folder's responses go.")
+@click.option("--skip-done", is_flag=True, help="Skip requests whose response is up to date.")
+@click.option("--jobs", type=click.IntRange(1, 1024), help="Models at once. [default: all cores]")
+@timeout_option
+@seed_option
+@geodesic_option
+@click.option("--warehouse", metavar="DIR", help="Also publish each plan, its name as its region.")
+@click.option("--date", "service_date", type=Date(), help="[default: each model's first day]")
+@click.option("--timezone", metavar="ZONE", help="The zone of those days, as Europe/Vaduz.")
+def command(
+    source: str,
+    output: str | None,
+    skip_done: bool,
+    jobs: int | None,
+    timeout_s: float | None,
+    seed: int,
+    geodesic: float | None,
+    warehouse: str | None,
+    service_date: date | None,
+    timezone: str | None,
+) -> None:
+    """Solve many requests in parallel.
+
+    SOURCE is a BatchOptimizeToursRequest, or a folder in which NAME.json gets NAME.response.json.
+    Files are JSON or proto text, at a path or a gs:// or s3:// address. A model that fails writes
+    nothing and stops no other; the exit code is then 1.
+    """
+    if not warehouse and (service_date or timezone):
+        raise click.UsageError("--date and --timezone need --warehouse.")
+    from routeopt_tables import solver
+    from routeopt_tables.api.batch import jobs_at
+    from routeopt_tables.api.batch_pool import Work, run_batch
+    from routeopt_tables.stages import Settings
+
+    travel, models, publish = travel_from(geodesic), jobs_at(source, output), None
+    if warehouse:
+        from ..batch_publishing import publisher_for
+
+        publish = publisher_for(models, warehouse, service_date, timezone)
+    if not solver.is_compiled():
+        tell_of_compiling()
+        solver.warm_up()
+    cores = solver.usable_cores()
+    processes = min(jobs or cores, len(models))
+    settings = Settings(timeout_s, workers=max(1, cores // processes), seed=seed)
+    states = Counter[str]()
+    for job, state, detail in run_batch(
+        models, Work(settings, travel, skip_done, publish), processes
+    ):
+        states[state] += 1
+        tell(f"[{states.total()}/{len(models)}] {job.name}: {state}. {detail}".rstrip())
+    click.echo(
+        f"{states['solved']} solved, {states['skipped']} skipped, {states['failed']} failed."
+    )
+    if states["failed"]:
+        raise SystemExit(1)

@@ -1,0 +1,102 @@
+"""Work through a batch in processes, as reading and evaluating small models is plain Python."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from ..errors import RouteoptError
+from ..stages import Settings
+from ..travel import TravelSource
+from .batch import Job, solve_job, write_response
+from .optimize import Answer
+
+
+class Outcome(NamedTuple):
+    job: Job
+    state: Literal["solved", "skipped", "failed"]
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Work:
+    """What is done with each job. It is sent to other processes, so all of it must pickle.
+
+    `publish` comes before the response is written, so that a response proves that both are done.
+    """
+
+    settings: Settings
+    travel: TravelSource | None = None
+    skip_done: bool = False
+    publish: Callable[[Job, Answer], None] | None = None
+
+    def __call__(self, job: Job) -> Outcome:
+        try:
+            if self.skip_done and job.is_done():
+                return Outcome(job, "skipped", "its response is up to date")
+            answered = solve_job(job, self.settings, self.travel)
+            if self.publish and answered.plan:
+                self.publish(job, answered)
+            write_response(job, answered)
+        except (RouteoptError, OSError) as error:
+            return Outcome(job, "failed", str(error))
+        except Exception as error:  # Not even a fault of ours may stop the other models.
+            return Outcome(job, "failed", f"internal error: {error!r}")
+        return Outcome(job, "solved", _summary(answered))
+
+
+def _summary(answered: Answer) -> str:
+    parts = [f"{finding.severity}: {finding}" for finding in answered.findings]
+    if plan := answered.plan:
+        parts.insert(0, f"cost {plan.total_cost:,.2f}, {plan.skipped_shipments.height} skipped")
+    return "\n  ".join(parts)
+
+
+def run_batch(
+    jobs: Sequence[Job], work: Callable[[Job], Outcome], processes: int
+) -> Iterator[Outcome]:
+    """Outcomes as they come. A model that kills its process fails alone."""
+    waiting = deque(jobs)
+    idle = [_new_process() for _ in range(min(processes, len(jobs)))]
+    running: dict[Future[Outcome], tuple[Job, ProcessPoolExecutor]] = {}
+    try:
+        while waiting or running:
+            while waiting and idle:
+                job, process = waiting.popleft(), idle.pop()
+                running[process.submit(work, job)] = job, process
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                job, process = running.pop(future)
+                if isinstance(future.exception(), BrokenProcessPool):
+                    process.shutdown()
+                    idle.append(_new_process())
+                    yield Outcome(job, "failed", "its process died, perhaps for lack of memory")
+                else:
+                    idle.append(process)
+                    yield future.result()
+    finally:
+        for process in (*idle, *(process for _, process in running.values())):
+            process.shutdown(cancel_futures=True)
+
+
+def _new_process() -> ProcessPoolExecutor:
+    # A pool of its own for each process: a shared one gives up all its jobs when any process dies.
+    # Forking is not safe once Polars has started its threads.
+    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _end_with_the_batch)
+
+
+def _end_with_the_batch() -> None:
+    # A search cut short by Ctrl-C must not leave a response that a rerun would take as done.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()

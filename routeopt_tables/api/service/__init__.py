@@ -1,0 +1,1 @@
+"""The RouteOptimization service over REST and gRPC."""

@@ -1,0 +1,54 @@
+"""Share the machine among the calls: a few solve, some wait, and the rest are turned away."""
+
+import asyncio
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import TypeVar
+
+from .status import Refusal
+
+Result = TypeVar("Result")
+
+
+class Cores:
+    """All methods are called on the event loop. Only the work itself runs in threads."""
+
+    def __init__(self, slots: int, queue: int) -> None:
+        self.slots, self.queue = slots, queue
+        self.admitted = self.solving = 0
+        self._free = asyncio.Semaphore(slots)
+        self._threads = ThreadPoolExecutor(slots, thread_name_prefix="solve")
+
+    @contextmanager
+    def admission(self) -> Iterator[None]:
+        """Held from before a call's body is read, which also bounds the memory of bodies."""
+        if self.admitted >= self.slots + self.queue:
+            raise Refusal("RESOURCE_EXHAUSTED", "The service's queue is full; try again later.")
+        self.admitted += 1
+        try:
+            yield
+        finally:
+            self.admitted -= 1
+
+    async def run(self, work: Callable[[threading.Event], Result]) -> Result:
+        """Wait for a turn, first come first served. Cancelling sets the work's stop event."""
+        await self._free.acquire()
+        self.solving += 1
+        stop = threading.Event()
+        running = asyncio.get_running_loop().run_in_executor(self._threads, work, stop)
+        running.add_done_callback(self._release)
+        try:
+            # The slot is free only when the thread is, however early the caller leaves.
+            return await asyncio.shield(running)
+        finally:
+            stop.set()
+
+    def _release(self, finished: asyncio.Future) -> None:
+        finished.exception()  # Seen, in case the caller has left.
+        self.solving -= 1
+        self._free.release()
+
+    def close(self) -> None:
+        self._threads.shutdown()

@@ -1,0 +1,79 @@
+"""The gRPC transport, on grpc.aio."""
+
+import asyncio
+from collections.abc import AsyncIterator, Awaitable, Callable
+from functools import partial
+from typing import TypeAlias
+
+import grpc
+from google.longrunning.operations_pb2 import GetOperationRequest
+from google.maps.routeoptimization_v1 import types
+from grpc_health.v1 import health, health_pb2_grpc
+from grpc_status import rpc_status
+
+from ..messages import protobuf_of, to_message
+from ..shapes import Document
+from .methods import METHODS, OPTIMIZE_TOURS, Service, decode
+from .operations import Call
+from .rest import BODY_IDLE_S
+from .status import Refusal, shortened, status_of
+
+Context: TypeAlias = grpc.aio.ServicerContext
+Handler = Callable[[AsyncIterator[bytes], Context], Awaitable[bytes]]
+
+SERVICE_NAME = "google.maps.routeoptimization.v1.RouteOptimization"
+# A status travels in a trailer, beside its own message, and clients refuse those over 8 KiB.
+_MOST_STATUS_BYTES = 4000
+# The slowest upload that is waited for.
+_LEAST_BYTES_PER_S = 2**20
+
+
+def grpc_server(service: Service, max_body_bytes: int) -> grpc.aio.Server:
+    async def body_of(bodies: AsyncIterator[bytes]) -> bytes:
+        patience_s = BODY_IDLE_S + max_body_bytes / _LEAST_BYTES_PER_S
+        try:
+            return await asyncio.wait_for(anext(aiter(bodies)), patience_s)
+        except (StopAsyncIteration, TimeoutError):
+            raise Refusal("CANCELLED", "No request arrived.") from None
+
+    async def call_method(method: str, bodies: AsyncIterator[bytes], context: Context) -> bytes:
+        with service.cores.admission():
+            call = Call(method, await body_of(bodies), is_binary=True)
+            if method == OPTIMIZE_TOURS:
+                return await service.optimize_tours(call, context.time_remaining(), _response)
+            return (await service.start_operation(call)).SerializeToString()
+
+    async def get_operation(bodies: AsyncIterator[bytes], context: Context) -> bytes:
+        name = decode(GetOperationRequest, await body_of(bodies)).name
+        return (await asyncio.to_thread(service.operations.get, name)).SerializeToString()
+
+    def guarded(handler: Handler) -> grpc.RpcMethodHandler:
+        async def handle(bodies: AsyncIterator[bytes], context: Context) -> bytes:
+            try:
+                metadata = dict(context.invocation_metadata() or ())
+                service.access.authenticate(metadata.get("authorization"))
+                return await handler(bodies, context)
+            except Exception as error:
+                status = shortened(status_of(error), _MOST_STATUS_BYTES)
+            return await context.abort_with_status(rpc_status.to_status(status))
+
+        # On the wire a unary call is a stream of one, and this way the guards precede its body.
+        return grpc.stream_unary_rpc_method_handler(handle)
+
+    server = grpc.aio.server(
+        options=[("grpc.max_receive_message_length", max_body_bytes), ("grpc.so_reuseport", 0)]
+    )
+    methods = {name: guarded(partial(call_method, name)) for name in METHODS}
+    operations = {"GetOperation": guarded(get_operation)}
+    server.add_generic_rpc_handlers(
+        [
+            grpc.method_handlers_generic_handler(SERVICE_NAME, methods),
+            grpc.method_handlers_generic_handler("google.longrunning.Operations", operations),
+        ]
+    )
+    health_pb2_grpc.add_HealthServicer_to_server(health.aio.HealthServicer(), server)
+    return server
+
+
+def _response(response: Document) -> bytes:
+    return protobuf_of(to_message(response, types.OptimizeToursResponse)).SerializeToString()

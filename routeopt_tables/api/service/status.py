@@ -1,0 +1,67 @@
+"""Errors in Google's shape."""
+
+import logging
+from collections.abc import Sequence
+
+from google.rpc import code_pb2, error_details_pb2, status_pb2
+
+from ...errors import InputError, RouteoptError
+from ...validation import Finding, ValidationError
+
+_log = logging.getLogger("routeopt")
+_LONGEST_MESSAGE_BYTES = 800
+
+
+class Refusal(RouteoptError):
+    """An error with a status code of its own, by name."""
+
+    def __init__(self, code: str, message: str, findings: Sequence[Finding] = ()) -> None:
+        super().__init__(message)
+        self.code, self.findings = code, findings
+
+
+def status_of(error: Exception) -> status_pb2.Status:
+    message = str(error)
+    if isinstance(error, Refusal):
+        code = error.code
+    elif isinstance(error, RouteoptError):
+        code = "INVALID_ARGUMENT" if isinstance(error, InputError) else "INTERNAL"
+    else:
+        _log.error("A request failed unexpectedly.", exc_info=error)
+        code, message = "INTERNAL", "The service failed unexpectedly; its log has the cause."
+    if len(encoded := message.encode(errors="replace")) > _LONGEST_MESSAGE_BYTES:
+        message = encoded[:_LONGEST_MESSAGE_BYTES].decode(errors="ignore") + "..."
+    status = status_pb2.Status(code=code_pb2.Code.Value(code), message=message)
+    if isinstance(error, ValidationError | Refusal) and error.findings:
+        status.details.add().Pack(_bad_request(error.findings))
+    return status
+
+
+def _bad_request(findings: Sequence[Finding]) -> error_details_pb2.BadRequest:
+    return error_details_pb2.BadRequest(
+        field_violations=[
+            {
+                "field": finding.field_path,
+                "description": str(finding),
+                "reason": finding.display_name,
+            }
+            for finding in findings
+        ]
+    )
+
+
+def shortened(status: status_pb2.Status, most_bytes: int) -> status_pb2.Status:
+    """With as many field violations as fit."""
+    if status.ByteSize() <= most_bytes or not status.details:
+        return status
+    details = error_details_pb2.BadRequest()
+    status.details[0].Unpack(details)
+    room, kept = most_bytes - len(status.message.encode()) - 100, 0
+    for violation in details.field_violations:
+        if (room := room - violation.ByteSize() - 4) < 0:
+            break
+        kept += 1
+    del details.field_violations[kept:]
+    short = status_pb2.Status(code=status.code, message=status.message)
+    short.details.add().Pack(details)
+    return short

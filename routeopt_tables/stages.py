@@ -234,7 +234,7 @@ def assemble(
     )
     tables["validation_errors"] = findings_table(problem.warnings)
     if result.progress:
-        names = ["elapsed_s", "cost", "skipped_mandatory_shipment_count"]
+        names = ["elapsed_s", "cost", "skipped_mandatory_shipment_count", "work"]
         tables["search_progress"] = pl.DataFrame(list(result.progress), names, orient="row")
     return Plan.from_tables(tables)
 

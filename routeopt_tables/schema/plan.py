@@ -225,5 +225,6 @@ SEARCH_PROGRESS = Table(
         Column("elapsed_s", NUMBER, "Time since the search began."),
         Column("cost", NUMBER, "The plan's cost."),
         Column("skipped_mandatory_shipment_count", INTEGER, "Mandatory shipments left out."),
+        Column("work", INTEGER, "The work of each thread since the row before; a replay needs it."),
     ),
 )

@@ -10,11 +10,12 @@ from ..model import TimedRoute
 
 
 class Progress(NamedTuple):
-    """The best plan after `elapsed_s` seconds of search."""
+    """The best plan after `elapsed_s` seconds, and the work of the round that has just ended."""
 
     elapsed_s: float
     cost: float
     skipped_mandatory: int
+    work: int = 0
 
 
 @dataclass(frozen=True)
@@ -25,13 +26,15 @@ class SearchOptions:
     the search runs until then. Otherwise it stops after `work`, by default an amount set by the
     model's size, and the same model, seed and workers give the same plan. `workers` defaults to
     all usable cores. Setting `stop`, or Ctrl-C, ends the search with the best plan so far.
+
+    To replay a search that followed the clock, give as `work` that of each step of its progress.
     """
 
     timeout_s: float | None = None
     use_all_time: bool = False
     workers: int | None = None
     seed: int = 0
-    work: int | None = None
+    work: int | Sequence[int] | None = None
     stop: threading.Event | None = None
     on_progress: Callable[[Progress], None] | None = None
 

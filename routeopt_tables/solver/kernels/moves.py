@@ -1,0 +1,148 @@
+"""Choose a move and do its first half, which leaves shipments in the pool."""
+
+from math import inf
+
+from .chance import below, uniform
+from .jit import inlined, kernel
+from .pool import add_to_pool, is_movable, pool_escorts, pool_route, sort_pool
+from .pricing import refresh
+from .routes import spare
+from .ruin import remove_string, ruin_around
+from .splices import exchange_tails, is_free
+from .state import Search
+from .summaries import measure_global_span
+
+_BLINK_RATE = 0.01
+_SWEEP_JITTER = 32
+_WAITING_SEED_CHANCE = 0.5
+_MOST_WAITING = 10
+_MOST_ESCORTS = 6
+
+# The chances of the moves that plain ruin and greedy insertion cannot stand in for.
+_OPEN_CHANCE = 0.02  # start a vehicle that pays off only with several shipments
+_CLOSE_CHANCE = 0.01  # empty a route of ten visits; less for longer ones
+_SWAP_CHANCE = 0.05  # give a route another kind of vehicle
+_GENEROUS_CHANCE = 0.2  # serve a few shipments that do not pay for themselves alone
+_ESCORT_CHANCE = 0.3  # bring a shipment and the types that it needs to one route
+_WILD_CHANCE = 0.4  # in a tiny model, insert at random and ignore the rules until the end
+_THOROUGH_CHANCE = 0.02
+
+
+@inlined
+def _pick_seed(s: Search) -> int:
+    p, control = s.problem, s.control
+    if control.waiting_count and uniform(s) < _WAITING_SEED_CHANCE * (
+        1 if control.is_squeezing else 0.1
+    ):
+        shipment = p.shipments[s.waiting[below(s, control.waiting_count)]]
+        return shipment.first_pickup + below(s, shipment.end_visit - shipment.first_pickup)
+    # Sweeping over the map keeps the legs in use in the processor's cache.
+    control.sweep = control.sweep + 1 if control.sweep + 1 < control.seed_count else 0
+    return s.seeds[(control.sweep + below(s, _SWEEP_JITTER)) % control.seed_count]
+
+
+@kernel
+def _pick_vehicle(s: Search, seed: int, is_empty: bool) -> int:
+    """A spare vehicle, or that of a route near the seed; -1 if the try finds none."""
+    if is_empty:
+        return spare(s, below(s, len(s.spares)))
+    rank = int(uniform(s) ** 2 * s.problem.neighbours.shape[1])
+    v = s.now.nodes[s.problem.neighbours[seed, rank]].route
+    return v if v >= 0 and s.per_vehicle[v].is_owned else -1
+
+
+@kernel
+def _swap_vehicle(s: Search, v: int, seed: int) -> None:
+    vehicles = s.problem.vehicles
+    other = _pick_vehicle(s, seed, uniform(s) < 0.5)
+    if (
+        other >= 0
+        and vehicles[other].kind != vehicles[v].kind
+        and is_free(s, v)
+        and is_free(s, other)
+    ):
+        exchange_tails(s, v, vehicles[v].start, other, vehicles[other].start)
+
+
+@kernel
+def _force_seed(s: Search, seed: int, is_empty: bool) -> None:
+    """Pool the seed's shipment and its escorts, to go first and to one vehicle."""
+    control, index = s.control, s.problem.visits[seed].shipment
+    v = _pick_vehicle(s, seed, is_empty)
+    if v >= 0 and is_movable(s, index):
+        add_to_pool(s, index)
+        if s.problem.shipments[index].needs_escort:
+            pool_escorts(s, _MOST_ESCORTS)
+        control.forced_vehicle, control.forced_count = v, control.pool_count
+
+
+@kernel
+def refresh_touched(s: Search) -> None:
+    """Refresh every touched route. One that is overloaded or late loses strings until it is not."""
+    control, p = s.control, s.problem
+    control.broken_count = 0
+    for index in range(control.touched_count):
+        v = s.touched[index]
+        route = s.now.routes[v]
+        refresh(s, v, inf, False)
+        for _ in range(3 * (control.is_spliced and route.violation > 0)):
+            if route.violation > 0:
+                node = s.now.nodes[p.vehicles[v].start].next
+                for _ in range(below(s, route.size)):
+                    node = s.now.nodes[node].next
+                remove_string(s, node, 2.0 + route.size / 4)
+                refresh(s, v, inf, False)
+        control.broken_count += route.violation > 0
+    if p.features.span_rate > 0:
+        measure_global_span(s)
+
+
+@inlined
+def begin_move(s: Search) -> None:
+    control = s.control
+    control.forced_count, control.forced_vehicle, control.broken_count = 0, -1, 0
+    control.may_open, control.is_wild, control.is_spliced = True, False, False
+    control.blink_rate, control.is_thorough = _BLINK_RATE, s.problem.features.is_tiny
+
+
+@kernel
+def ruin(s: Search) -> None:
+    p, control = s.problem, s.control
+    begin_move(s)
+    seed, draw = _pick_seed(s), uniform(s)
+    index, v = p.visits[seed].shipment, s.now.nodes[seed].route
+    control.is_thorough |= uniform(s) < _THOROUGH_CHANCE
+    if p.features.is_tiny:
+        draw, control.blink_rate = draw * 0.25, 0.5 * uniform(s) ** 3
+        control.is_wild = uniform(s) < _WILD_CHANCE
+    needs_company = p.shipments[index].needs_escort or s.per_shipment[index].is_lonely
+    if control.is_wild or (needs_company and uniform(s) < _ESCORT_CHANCE):
+        _force_seed(s, seed, uniform(s) < 0.5)
+        control.is_wild = control.forced_vehicle >= 0
+    elif draw < _OPEN_CHANCE:
+        _force_seed(s, seed, True)
+    elif draw < _OPEN_CHANCE + _SWAP_CHANCE:
+        if v >= 0 and len(s.spares) > 1:
+            _swap_vehicle(s, v, seed)
+            control.is_spliced = True
+    elif v >= 0 and draw < _OPEN_CHANCE + _SWAP_CHANCE + _CLOSE_CHANCE * 10 / max(
+        10, s.now.routes[v].size
+    ):
+        pool_route(s, v)
+        control.may_open = uniform(s) < 0.3
+    if not (control.is_spliced and control.touched_count and uniform(s) < 0.3):
+        ruin_around(s, seed)
+    if control.is_squeezing or uniform(s) < 0.1:
+        for _ in range(min(control.waiting_count, _MOST_WAITING)):
+            add_to_pool(s, s.waiting[below(s, control.waiting_count)])
+    refresh_touched(s)
+
+    ordering = below(s, 3 * len(p.orderings) // 2 + 1)
+    urgency = 1.0 if uniform(s) < 0.7 else 0.0
+    sort_pool(s, control.forced_count, ordering if ordering < len(p.orderings) else -1, urgency)
+    if control.is_wild and uniform(s) < 0.5:
+        control.forced_count += below(s, control.pool_count - control.forced_count + 1)
+    elif control.forced_vehicle >= 0:
+        control.forced_count += below(s, 3)
+    elif p.features.has_optional and uniform(s) < _GENEROUS_CHANCE:
+        control.forced_count = 1 + int(uniform(s) ** 2 * control.pool_count)

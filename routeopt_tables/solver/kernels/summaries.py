@@ -1,0 +1,84 @@
+"""What each node knows of its route, so that an insertion is screened in constant time."""
+
+from .jit import inlined, kernel
+from .problem import NEVER
+from .routes import open_from, open_until
+from .spans import window_span
+from .state import Search
+
+
+@inlined
+def bound_times(s: Search, v: int) -> int:
+    """Set `early` and `late` along a route, breaks aside. Returns by how much it runs late."""
+    p, nodes = s.problem, s.now.nodes
+    time, overrun, index = 0, 0, p.vehicles[v].start
+    for _ in range(s.now.routes[v].size + 2):
+        node = nodes[index]
+        time = open_from(p, index, max(time, node.earliest))
+        if time > node.latest:
+            overrun, time = overrun + time - node.latest, node.latest
+        node.early = time
+        time, index = time + node.lag, node.next
+    time, index = NEVER, p.vehicles[v].end
+    for _ in range(s.now.routes[v].size + 2):
+        node = nodes[index]
+        time = open_until(p, index, min(max(time - node.lag, -NEVER), node.latest))
+        node.late, index = time, node.previous
+    return overrun
+
+
+@kernel
+def summarise_guides(s: Search, v: int, is_timed: bool) -> None:
+    """Fill a route's guides. If it `is_timed`, they widen to its times and count its breaks."""
+    p, nodes, guides, route = s.problem, s.now.nodes, s.now.guides, s.now.routes[v]
+    vehicle = p.vehicles[v]
+    offset, opens, closes, pull, index = 0, -2 * NEVER, NEVER, 0.0, vehicle.start
+    rest = vehicle.first_break if is_timed else vehicle.end_break
+    for _ in range(route.size + 2):
+        node, guide = nodes[index], guides[index]
+        while rest < vehicle.end_break and s.now.rests[rest].start < guide.time:
+            offset += s.now.rests[rest].length * (index != vehicle.start)
+            rest += 1
+        own = window_span(s, index, guide.time if is_timed else node.early, offset)
+        guide.offset, guide.pull, guide.push = offset, own.pull, own.push
+        guide.opens, guide.closes = int(own.opens), int(own.closes)
+        if is_timed:
+            guide.opens = min(guide.opens, guide.time - offset)
+            guide.closes = max(guide.closes, guide.time - offset)
+        if guide.opens >= opens:
+            pull = guide.pull + pull * (guide.opens == opens)
+            opens = guide.opens
+        closes = min(closes, guide.closes)
+        guide.head_opens, guide.head_closes, guide.head_pull = opens, closes, min(pull, 1e30)
+        offset, index = min(offset + node.lag, NEVER), node.next
+    route.wait = max(0, opens - closes)
+    opens, closes, push, index = -2 * NEVER, NEVER, 0.0, vehicle.end
+    for _ in range(route.size + 2):
+        guide = guides[index]
+        if guide.closes <= closes:
+            push = guide.push + push * (guide.closes == closes)
+            closes = guide.closes
+        opens = max(opens, guide.opens)
+        guide.tail_opens, guide.tail_closes, guide.tail_push = opens, closes, min(push, 1e30)
+        index = nodes[index].previous
+    s.control.work += 3 * route.size
+
+
+@kernel
+def measure_global_span(s: Search) -> None:
+    """The shortest global duration that the routes reach by sliding, at no cost, in time."""
+    control = s.control
+    longest, latest_start, earliest_end = 0, NEVER, 0
+    for v in range(len(s.now.routes)):
+        route = s.now.routes[v]
+        if route.size or (s.problem.vehicles[v].is_always_used and not route.is_stranded):
+            longest = max(longest, route.duration)
+            latest_start = min(latest_start, route.latest_start)
+            earliest_end = max(earliest_end, route.earliest_end)
+    control.longest, control.latest_start, control.earliest_end = (
+        longest,
+        latest_start,
+        earliest_end,
+    )
+    control.span = max(longest, earliest_end - latest_start)
+    control.work += len(s.now.routes) // 2

@@ -1,0 +1,100 @@
+"""The solver's stages, wired together."""
+
+import os
+import time
+
+import numpy as np
+
+from ..model import Guidance, Model
+from ..travel.legs import Legs
+from .arrays import build_problem
+from .arrays.shipments import shipment_records
+from .compilation import warm_up
+from .crew import Crew
+from .first_plan import build_first_plan
+from .kernels import tasks
+from .kernels.problem import Problem
+from .options import Progress, SearchOptions, SearchResult
+from .pace import Pace
+from .rounds import Rounds
+from .schedules import global_duration_cost, read_schedules, timing_cost
+from .timetable import may_need_exact_solver, settle_times
+from .worker import Snapshot
+
+# However short the timeout, the first plan and the final times may take this much longer.
+_GRACE_S = 0.4
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def solve(
+    model: Model, legs: Legs, options: SearchOptions, guidance: Guidance | None = None
+) -> SearchResult:
+    """Find cheap routes for a model that has passed validation."""
+    guidance, workers = guidance or Guidance(), options.workers or usable_cores()
+    if model["vehicles"].is_empty():
+        penalties = float(shipment_records(model, guidance.skipped)["penalty"].sum())
+        return SearchResult((), penalties, workers, 0, 0.0, ())
+    warm_up()
+    started = time.monotonic()
+    deadline = np.inf if options.timeout_s is None else started + options.timeout_s
+    problem = build_problem(model, legs, guidance, workers)
+    progress: list[Progress] = []
+
+    def report(best: Snapshot, work: int) -> None:
+        progress.append(
+            Progress(time.monotonic() - started, best.score.total, best.score.missing, work)
+        )
+        if options.on_progress and (work or len(progress) == 1):
+            options.on_progress(progress[-1])
+
+    with Crew(
+        problem, 1 if problem.features.is_tiny else workers, options.seed, options.stop
+    ) as crew:
+        lead, plans = crew.workers[0], []
+        lead.control.max_active = model.global_rules["max_active_vehicles"] or len(problem.vehicles)
+        crew.deadline = deadline + _GRACE_S
+        crew.run(
+            lambda worker: plans.extend(build_first_plan(worker, guidance, model.start)), [lead]
+        )
+        best = min(plans, key=lambda plan: plan.score)
+        report(best, 0)
+
+        crew.deadline = deadline - _seconds_to_finish(problem, options.timeout_s or 0.0)
+        rounds = Rounds(crew, Pace(problem, options, crew.deadline - 0.01), best, report)
+        if lead.control.seed_count:
+            rounds.run()
+
+        lead.restore(rounds.best.arrays)
+        crew.deadline = max(deadline, time.monotonic() + _GRACE_S / 2)
+        crew.run(lambda worker: worker.perform(tasks.FINISH), [lead])
+        found = read_schedules(lead)
+        settled = settle_times(
+            problem,
+            found,
+            lead.search.per_vehicle["is_proven"],
+            lambda: 0.0 if crew.is_interrupted else deadline - time.monotonic(),
+        )
+
+    cost = lead.search.now.routes["cost"].sum() + global_duration_cost(problem, settled)
+    cost += timing_cost(problem, settled) - timing_cost(problem, found)
+    return SearchResult(
+        routes=[schedule.to_route(model.start) for schedule in settled],
+        cost=float(lead.score.penalty + (lead.score.penalty_error + cost)),
+        workers=workers,
+        work=sum(step.work for step in progress),
+        solve_s=time.monotonic() - started,
+        progress=progress,
+    )
+
+
+def _seconds_to_finish(problem: Problem, timeout_s: float) -> float:
+    """The time to keep back for the timetable."""
+    seconds = 0.02 + 2e-5 * len(problem.visits) * (1 + 4 * problem.vehicles["is_priced"].any())
+    if may_need_exact_solver(problem):
+        seconds += 1.5 + 0.002 * len(problem.visits)
+    return min(seconds, timeout_s / 4)

@@ -8,7 +8,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 demo: $(VENV)/.product
 	$(BIN)/routeopt demo
 
-test: $(VENV)/.test
+test: $(VENV)/.test $(VENV)/osrm-bindings
 	$(BIN)/routeopt warmup
 	$(BIN)/pytest -n 2
 
@@ -27,3 +27,7 @@ $(VENV)/.product: pyproject.toml setup.py constraints.txt | $(BIN)/python
 $(VENV)/.%: pyproject.toml setup.py constraints.txt | $(BIN)/python
 	$(INSTALL) -e ".[$*]"
 	touch $@
+
+# The tests run OSRM's programs, which need no particular Python, though their wheel says 3.12.
+$(VENV)/osrm-bindings: | $(BIN)/python
+	-$(INSTALL) --target $@ --python-version 3.12 --only-binary :all: "osrm-bindings>=26.10"

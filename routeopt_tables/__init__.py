@@ -12,11 +12,15 @@ if TYPE_CHECKING:
     from .errors import RunError as RunError
     from .frames import plan_routes as plan_routes
     from .plan import Plan as Plan
+    from .travel import GeodesicTravel as GeodesicTravel
+    from .travel.roads import RoadTravel as RoadTravel
     from .validation import ValidationError as ValidationError
 
 # Each public name and its module, which is imported on first use to keep the command quick.
 _EXPORTS = {
     "InputError": "errors",
+    "GeodesicTravel": "travel",
+    "RoadTravel": "travel.roads",
     "RouteoptError": "errors",
     "RunError": "errors",
     "Plan": "plan",

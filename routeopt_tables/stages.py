@@ -9,10 +9,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
+from functools import cached_property
 
 import polars as pl
 
-from . import solver
+from . import solver, traffic
 from .errors import InputError, RunError
 from .evaluation import evaluate, infeasible_shipments
 from .model import Guidance, Model, build_model
@@ -24,6 +25,7 @@ from .travel import (
     GeodesicTravel,
     Legs,
     MatrixTravel,
+    Roads,
     TravelInputError,
     TravelSource,
     add_polylines,
@@ -87,6 +89,16 @@ class Problem:
     def solving_mode(self) -> str:
         return self.model.request_options["solving_mode"] or "DEFAULT_SOLVE"
 
+    @cached_property
+    def speeds(self) -> traffic.Speeds | None:
+        return traffic.speeds_of(self.model)
+
+    def planned_legs(self, legs: Legs) -> Legs:
+        """The legs that the search works with: under traffic, the slowest that each can be."""
+        if self.speeds is None:
+            return legs
+        return traffic.safe_legs(self.model, legs, self.speeds, self.guidance)
+
 
 def make_plan(
     tables: Mapping[str, pl.DataFrame],
@@ -117,6 +129,8 @@ def prepare(
     it, tables travel in straight lines at the default speed, with a warning.
     """
     began = time.monotonic()
+    if isinstance(travel, Roads):
+        model = travel.complete(model)
     findings = validate(model, as_request=as_request, known=known)
     if any(finding.is_error for finding in findings):
         raise ValidationError(findings)
@@ -125,8 +139,8 @@ def prepare(
         travel = GeodesicTravel()
         message = f"No travel source is given, so travel is {travel.description}."
         findings.append(Finding(Code.WARNING_DEFAULT_TRAVEL, message))
-    if isinstance(travel, GeodesicTravel | MatrixTravel):
-        findings += road_option_warnings(model, travel.description, as_request)
+    if travel is not None:
+        findings += road_option_warnings(model, travel, as_request)
     model = apply_objectives(model)
     return Problem(model, travel, derive_guidance(model), findings, as_request, began)
 
@@ -205,7 +219,7 @@ def search(problem: Problem, legs: Legs, settings: Settings = DEFAULT_SETTINGS) 
     if not is_solving:
         options = replace(options, use_all_time=False, workers=1, work=1, on_progress=None)
     try:
-        result = solver.solve(model, legs, options, guidance)
+        result = solver.solve(model, problem.planned_legs(legs), options, guidance)
     except PinnedRouteError as error:
         findings = pinned_route_findings(model, error.vehicles, problem.as_request)
         raise ValidationError(findings) from None
@@ -241,18 +255,26 @@ def assemble(
 
 def _evaluated(problem: Problem, legs: Legs, result: SearchResult) -> dict[str, pl.DataFrame]:
     model, options = problem.model, problem.model.request_options
-    evaluation = evaluate(model, legs, result.routes, problem.guidance)
+    routes, planned, driven = result.routes, problem.planned_legs(legs), None
+    if problem.speeds is not None:
+        routes = traffic.close_up(model, legs, planned, problem.speeds, routes, problem.guidance)
+        driven = traffic.drive(model, legs, problem.speeds, routes)
+    evaluation = evaluate(model, planned, routes, problem.guidance, driven)
     if evaluation.violations:
         broken = "\n".join(f"  {violation}" for violation in evaluation.violations[:10])
         if (model["injected_routes"]["purpose"] == "refresh").any():
             raise InputError(f"the routes to refresh break hard rules:\n{broken}")
         raise RunError(f"the search's plan breaks hard rules, so it is withheld:\n{broken}")
+    # Tables on roads get lines unless they decline them, so that the report follows the roads.
+    is_drawn = options["populate_polylines"]
+    if is_drawn is None:
+        is_drawn = isinstance(problem.travel, Roads) and not problem.as_request
     return add_polylines(
         evaluation.tables,
         require_travel(problem),
         model,
-        result.routes,
-        whole_routes=bool(options["populate_polylines"]),
+        routes,
+        whole_routes=is_drawn,
         transitions=bool(options["populate_transition_polylines"]),
     )
 

@@ -2,18 +2,21 @@
 
 from collections import Counter
 from datetime import date
+from typing import TYPE_CHECKING
 
 import click
 
 from .options import Date
 from .request_options import (
-    geodesic_option,
     seed_option,
     tell,
     tell_of_compiling,
     timeout_option,
-    travel_from,
 )
+from .travel_options import travel_options
+
+if TYPE_CHECKING:
+    from routeopt_tables.travel import TravelSource
 
 
 @click.command("batch")
@@ -23,7 +26,7 @@ from .request_options import (
 @click.option("--jobs", type=click.IntRange(1, 1024), help="Models at once. [default: all cores]")
 @timeout_option
 @seed_option
-@geodesic_option
+@travel_options
 @click.option("--warehouse", metavar="DIR", help="Also publish each plan, its name as its region.")
 @click.option("--date", "service_date", type=Date(), help="[default: each model's first day]")
 @click.option("--timezone", metavar="ZONE", help="The zone of those days, as Europe/Vaduz.")
@@ -34,7 +37,7 @@ def command(
     jobs: int | None,
     timeout_s: float | None,
     seed: int,
-    geodesic: float | None,
+    travel: "TravelSource | None",
     warehouse: str | None,
     service_date: date | None,
     timezone: str | None,
@@ -52,7 +55,7 @@ def command(
     from routeopt_tables.api.batch_pool import Work, run_batch
     from routeopt_tables.stages import Settings
 
-    travel, models, publish = travel_from(geodesic), jobs_at(source, output), None
+    models, publish = jobs_at(source, output), None
     if warehouse:
         from ..batch_publishing import publisher_for
 

@@ -1,10 +1,14 @@
 """`routeopt check`"""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
-from .request_options import geodesic_option, travel_from
+from .travel_options import travel_options
+
+if TYPE_CHECKING:
+    from routeopt_tables.travel import TravelSource
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
 
@@ -12,8 +16,8 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
 @click.command("check")
 @click.argument("request", type=_FILE)
 @click.argument("response", type=_FILE)
-@geodesic_option
-def command(request: Path, response: Path, geodesic: float | None) -> None:
+@travel_options
+def command(request: Path, response: Path, travel: "TravelSource | None") -> None:
     """Judge a response from any solver against its request.
 
     Lists each broken rule and misreported figure and exits with 1, or prints the cost. With no
@@ -21,7 +25,7 @@ def command(request: Path, response: Path, geodesic: float | None) -> None:
     """
     from routeopt_tables.api import check_response
 
-    verdict = check_response(request, response, travel=travel_from(geodesic))
+    verdict = check_response(request, response, travel=travel)
     for fault in verdict.broken_rules:
         click.echo(f"Broken rule: {fault}")
     for fault in verdict.misreported_figures:

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from .request_options import Seconds
+from .travel_options import osm_option, osrm_option
 
 MAX_REGION_LENGTH = 200
 
@@ -75,6 +76,8 @@ _SEARCH_OPTIONS = (
         metavar="M_PER_S",
         help="Travel in straight lines at this speed.",
     ),
+    osrm_option,
+    osm_option,
 )
 
 

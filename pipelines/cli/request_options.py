@@ -1,12 +1,9 @@
 """What the commands that solve requests share: their flags, and what they tell on stderr."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
-
-if TYPE_CHECKING:
-    from routeopt_tables.travel import TravelSource
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -32,18 +29,6 @@ timeout_option = click.option(
 seed_option = click.option(
     "--seed", type=click.IntRange(0, 2**32 - 1), default=0, help="Seed of the search."
 )
-geodesic_option = click.option(
-    "--geodesic",
-    type=float,
-    metavar="M_PER_S",
-    help="Straight lines at this speed, for a request that expects Google's roads.",
-)
-
-
-def travel_from(geodesic: float | None) -> "TravelSource | None":
-    from routeopt_tables.travel import GeodesicTravel
-
-    return None if geodesic is None else GeodesicTravel(geodesic)
 
 
 def tell(message: str) -> None:

@@ -2,10 +2,15 @@
 
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
-from .request_options import geodesic_option, seed_option, tell, tell_of_compiling, travel_from
+from .request_options import seed_option, tell, tell_of_compiling
+from .travel_options import travel_options
+
+if TYPE_CHECKING:
+    from routeopt_tables.travel import TravelSource
 
 _PORT = click.IntRange(0, 65_535)
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
@@ -35,7 +40,7 @@ _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 @click.option("--queue", type=click.IntRange(0), default=32, help="Calls that may wait.")
 @click.option("--max-body-mib", type=click.IntRange(1, 256), default=128, help="Largest request.")
 @seed_option
-@geodesic_option
+@travel_options
 def command(
     port: int,
     grpc_port: int | None,
@@ -49,7 +54,7 @@ def command(
     queue: int,
     max_body_mib: int,
     seed: int,
-    geodesic: float | None,
+    travel: "TravelSource | None",
 ) -> None:
     """Offer the Route Optimization API over REST and gRPC, for Google's own clients."""
     if bool(tls_cert) != bool(tls_key):
@@ -72,7 +77,6 @@ def command(
         token = token_file.read_text("utf-8-sig", errors="replace").strip()
     check_exposure(host, token)
     check_roots(roots)
-    travel = travel_from(geodesic)
     operations = Operations(state or platformdirs.user_state_path("routeopt") / "operations")
     if not solver.is_compiled():
         tell_of_compiling()

@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING
 import click
 
 from .request_options import (
-    geodesic_option,
     seed_option,
     tell,
     tell_of_compiling,
     timeout_option,
-    travel_from,
 )
+from .travel_options import travel_options
 
 if TYPE_CHECKING:
     from routeopt_tables.api.optimize import Answer
     from routeopt_tables.solver import Progress
+    from routeopt_tables.travel import TravelSource
 
 _PROGRESS_EVERY_S = 1
 
@@ -34,14 +34,14 @@ _PROGRESS_EVERY_S = 1
 @timeout_option
 @click.option("--workers", type=click.IntRange(1, 1024), help="Threads. [default: all cores]")
 @seed_option
-@geodesic_option
+@travel_options
 def command(
     request: Path,
     output: Path | None,
     timeout_s: float | None,
     workers: int | None,
     seed: int,
-    geodesic: float | None,
+    travel: "TravelSource | None",
 ) -> None:
     """Solve a request of the Route Optimization API, and print its response as JSON.
 
@@ -54,7 +54,6 @@ def command(
     from routeopt_tables.api.writing import check_destination, response_bytes, write_file
     from routeopt_tables.stages import Settings
 
-    travel = travel_from(geodesic)
     if output:
         check_destination(output, inputs=[request])
     source = read_stream(sys.stdin.buffer) if str(request) == "-" else request

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from ..evaluation import Evaluation, evaluate
 from ..model import TimedRoute
 from ..stages import Problem, measure
+from ..traffic import drive
 from ..travel import UNREACHABLE_S, Legs, RouteLegs
 from ..validation.limits import LAST_SECOND, MAX_NUMBER
 from .shapes import Document
@@ -21,8 +22,13 @@ class GivenPlan:
     faults: list[str] = field(default_factory=list)
 
     def evaluate(self, trust_legs: bool = True) -> Evaluation:
-        driven = self.driven if trust_legs else None
-        return evaluate(self.problem.model, self.legs, self.routes, self.problem.guidance, driven)
+        problem, legs, driven = self.problem, self.legs, self.driven if trust_legs else None
+        if legs is not None and problem.speeds is not None:
+            if not trust_legs:
+                known = [r for r in self.routes if 0 <= r.vehicle < len(legs.vehicle_profile)]
+                driven = drive(problem.model, legs, problem.speeds, known)
+            legs = problem.planned_legs(legs)
+        return evaluate(problem.model, legs, self.routes, problem.guidance, driven)
 
 
 class _Unreadable(Exception):

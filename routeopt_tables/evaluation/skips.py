@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from ..model import Guidance, Model
 from ..schema.plan import SKIPPED_SHIPMENTS
@@ -16,12 +17,15 @@ from .shortcuts import DirectTravel, ShortestTravel
 from .terms import Row, Shipment, Terms
 from .trip import Trip
 
+Places = NDArray[np.int64]
+
 # In the order in which they are preferred as the main reason.
 WORDS = {
     "SHIPMENT_IGNORED": "It is marked to be ignored.",
     "SKIPPED_IN_INJECTED_SOLUTION_CONSTRAINT": "The injected plan keeps it skipped.",
     "NO_VEHICLE": "There is no vehicle.",
     "FAR_FROM_ROAD": "It lies too far from any road. Check its coordinates.",
+    "DEPOT_FAR_FROM_ROAD": "Every vehicle starts or ends too far from any road. Check the depots.",
     obstacles.UNREACHABLE: "There is no way to reach it and come back.",
     obstacles.CAPACITY: "Its load of {load_type} is more than the vehicles can hold.",
     obstacles.WINDOWS: "It cannot be served within its time windows and the vehicles' shifts.",
@@ -138,8 +142,8 @@ class _Explainer:
         if decided := self.decided(shipment):
             return Obstacle(decided[0])
         if self._union(list(found.values())).all():
-            if self._is_off_road(shipment):
-                return Obstacle("FAR_FROM_ROAD")
+            if code := self._off_road_code(shipment):
+                return Obstacle(code)
             # What stops most of the vehicles that are free to take it.
             free = ~self._union([mask for o, mask in found.items() if o.code in _CHOICES])
             if not free.any():
@@ -153,11 +157,19 @@ class _Explainer:
                 return Obstacle("REQUIRED_TYPE_MISSING")
         return Obstacle("NO_ROOM_LEFT" if shipment.is_mandatory else "NOT_WORTH_PENALTY")
 
-    def _is_off_road(self, shipment: Shipment) -> bool:
-        """Roads close even the leg from nowhere to such a stop, or from it to nowhere."""
-        legs = self.legs
-        return legs is not None and any(
-            (legs.duration_s[:, -1, legs.visit_destination[visit.index]] == UNREACHABLE_S).all()
-            or (legs.duration_s[:, legs.visit_origin[visit.index], -1] == UNREACHABLE_S).all()
-            for visit in shipment.pickups + shipment.deliveries
-        )
+    def _off_road_code(self, shipment: Shipment) -> str | None:
+        """Roads close even the leg from nowhere to such a stop, and from it to nowhere."""
+        if (legs := self.legs) is None:
+            return None
+
+        def is_closed(origins: Places, destinations: Places) -> bool:
+            leaving = legs.duration_s[legs.vehicle_profile, origins, -1]
+            arriving = legs.duration_s[legs.vehicle_profile, -1, destinations]
+            return bool((np.maximum(leaving, arriving) == UNREACHABLE_S).all())
+
+        for visit in shipment.pickups + shipment.deliveries:
+            if is_closed(legs.visit_origin[visit.index], legs.visit_destination[visit.index]):
+                return "FAR_FROM_ROAD"
+        if is_closed(legs.vehicle_origin, legs.vehicle_destination):
+            return "DEPOT_FAR_FROM_ROAD"
+        return None

@@ -91,6 +91,8 @@ class Trip:
         if direct_s is None or direct_s == UNREACHABLE_S:
             return None
         left = self.ends[source] if source >= 0 else self.route.start
+        if self.legs.in_traffic:  # `all_legs` then hold a slower drive than the one that is made.
+            direct_s = min(direct_s, sum(self.legs.duration_s[source + 1 : position + 1]))
         return self.starts[position] - left - direct_s
 
     def _direct_durations(self) -> list[int | None]:

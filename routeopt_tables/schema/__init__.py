@@ -29,6 +29,7 @@ MODEL_TABLES: dict[str, Table] = {
         rules.LOAD_TYPES,
         travel.MATRICES,
         travel.PLACES,
+        travel.SPEED_FACTORS,
         request.REQUEST_OPTIONS,
         request.INJECTED_ROUTES,
         request.INJECTED_VISITS,

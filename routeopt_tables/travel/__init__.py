@@ -5,7 +5,7 @@ from .geodesic import DEFAULT_METERS_PER_SECOND, GeodesicTravel
 from .legs import UNREACHABLE_S, Legs, RouteLegs
 from .matrices import MatrixTravel
 from .polylines import add_polylines
-from .source import TravelSource
+from .source import Roads, TravelSource
 
 __all__ = [
     "DEFAULT_METERS_PER_SECOND",
@@ -13,6 +13,7 @@ __all__ = [
     "GeodesicTravel",
     "Legs",
     "MatrixTravel",
+    "Roads",
     "RouteLegs",
     "TravelFault",
     "TravelInputError",

@@ -19,6 +19,7 @@ from . import (
     references,
     shipment_types,
     shipments,
+    speed_factors,
     vehicles,
     windows,
 )
@@ -53,6 +54,7 @@ _AREAS = (
     loads,
     shipment_types,
     matrices,
+    speed_factors,
     injected,
 )
 

@@ -17,6 +17,7 @@ from ..model import build_model
 from ..plan import Plan
 from ..replanning import replan as inject
 from ..travel import GeodesicTravel, Legs, MatrixTravel, TravelSource
+from ..travel.roads import RoadTravel
 from ..validation import Code, Finding, ValidationError, findings_table
 from .config import Settings
 from .layout import Partition
@@ -162,6 +163,8 @@ def open_run(
 def travel_of(settings: Settings) -> TravelSource | None:
     if settings.geodesic_meters_per_second:
         return GeodesicTravel(settings.geodesic_meters_per_second)
+    if settings.osrm or settings.osm:
+        return RoadTravel(settings.osrm, osm=settings.osm)
     return None
 
 

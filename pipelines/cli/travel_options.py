@@ -1,0 +1,107 @@
+"""The flags that name a source of travel."""
+
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from routeopt_tables.errors import InputError
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from routeopt_tables.travel import TravelSource
+
+Command = Callable[..., Any]
+
+
+def _urls_by_mode(
+    context: click.Context, option: click.Parameter, values: tuple[str, ...]
+) -> dict[str, str] | None:
+    urls: dict[str, str] = {}
+    for value in values:
+        mode, _, url = value.partition("=")
+        mode, url = (mode.lower(), url) if url and mode.isalpha() else ("driving", value)
+        if urls.setdefault(mode, url) != url:
+            raise click.BadParameter(f"two servers are given for {mode}; write walking=URL.")
+    return urls or None
+
+
+osrm_option = click.option(
+    "--osrm",
+    multiple=True,
+    callback=_urls_by_mode,
+    metavar="[MODE=]URL",
+    help="Real roads from an OSRM server. MODE is driving (the default) or walking.",
+)
+osm_option = click.option(
+    "--osm",
+    type=click.Path(exists=True, dir_okay=False, resolve_path=True),
+    help="Real roads from an OpenStreetMap file (.osm.pbf), with no server.",
+)
+_TABLE_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+_REQUEST_OPTIONS = (
+    click.option(
+        "--geodesic",
+        type=float,
+        metavar="M_PER_S",
+        help="Straight lines at this speed, for a request that expects Google's roads.",
+    ),
+    osrm_option,
+    osm_option,
+    click.option("--places", type=_TABLE_FILE, help="With roads: coordinates of place ids."),
+    click.option("--traffic", type=_TABLE_FILE, help="With roads: a table of speed factors."),
+)
+
+
+def travel_options(command: Command) -> Command:
+    """Give a command that takes requests one argument, `travel`, for all of these flags."""
+
+    @wraps(command)
+    def with_travel(**arguments: Any) -> Any:
+        flags = {n: arguments.pop(n) for n in ("geodesic", "osrm", "osm", "places", "traffic")}
+        return command(travel=_travel(**flags), **arguments)
+
+    for option in reversed(_REQUEST_OPTIONS):
+        option(with_travel)
+    return with_travel
+
+
+def _travel(
+    geodesic: float | None,
+    osrm: dict[str, str] | None,
+    osm: str | None,
+    places: Path | None,
+    traffic: Path | None,
+) -> "TravelSource | None":
+    if sum(source is not None for source in (geodesic, osrm, osm)) > 1:
+        raise InputError("--geodesic, --osrm and --osm are each a source of travel; give one")
+    if osrm or osm:
+        from routeopt_tables.travel.roads import RoadTravel
+
+        return RoadTravel(
+            osrm,
+            osm=osm,
+            places=_read("places", places),
+            speed_factors=_read("speed_factors", traffic),
+        )
+    if places or traffic:
+        raise InputError("--places and --traffic go with roads; add --osrm URL or --osm FILE")
+    if geodesic is None:
+        return None
+    from routeopt_tables.travel import GeodesicTravel
+
+    return GeodesicTravel(geodesic)
+
+
+def _read(table: str, path: Path | None) -> "pl.DataFrame | None":
+    if path is None:
+        return None
+    from routeopt_tables.ingest import Clock, ReadOptions, typed_tables
+
+    tables, _, notices = typed_tables({table: path}, ReadOptions(), Clock())
+    for notice in notices:
+        click.echo(notice, err=True)
+    return tables[table]

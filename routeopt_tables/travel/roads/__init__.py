@@ -1,0 +1,5 @@
+"""Travel on OpenStreetMap's roads, through OSRM."""
+
+from .source import RoadTravel
+
+__all__ = ["RoadTravel"]

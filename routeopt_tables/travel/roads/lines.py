@@ -1,0 +1,54 @@
+"""Ask a server's route service for the line of each leg."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+import polyline
+
+from ..source import Line
+from .server import Refusal, Server
+from .terms import Waypoint
+
+Leg = tuple[Waypoint, Waypoint]
+MOST_LEGS = 50  # A request; far below OSRM's default limit of 500 waypoints.
+# Steps are the one way to a line per leg that every version has. A turn at a stop is allowed, as
+# it is in the table.
+_OPTIONS = {"steps": "true", "overview": "false", "continue_straight": "false"}
+
+
+def chains(legs: Sequence[Leg]) -> Iterator[list[Leg]]:
+    """Runs of legs, each of which starts where the one before it ends."""
+    chain: list[Leg] = []
+    for leg in legs:
+        if chain and (chain[-1][1] != leg[0] or len(chain) == MOST_LEGS):
+            yield chain
+            chain = []
+        chain.append(leg)
+    if chain:
+        yield chain
+
+
+def draw_chain(server: Server, chain: Sequence[Leg], max_snap_m: float) -> dict[Leg, Line]:
+    """Legs that this server has no road for are left out."""
+    try:
+        answer = server.ask("route", [chain[0][0], *(end for _, end in chain)], _OPTIONS)
+    except Refusal as refusal:
+        if refusal.code not in ("NoRoute", "NoSegment", "TooBig"):
+            raise
+        if len(chain) > 1:
+            halves = chain[: len(chain) // 2], chain[len(chain) // 2 :]
+            first, second = (draw_chain(server, half, max_snap_m) for half in halves)
+            return first | second
+        if refusal.code == "TooBig":
+            raise
+        return {}
+    try:
+        is_near = [waypoint["distance"] <= max_snap_m for waypoint in answer["waypoints"]]
+        lines: dict[Leg, Line] = {}
+        for at, (leg, found) in enumerate(zip(chain, answer["routes"][0]["legs"], strict=True)):
+            points = (p for step in found["steps"] for p in polyline.decode(step["geometry"]))
+            if is_near[at] and is_near[at + 1]:
+                lines[leg] = [point for point, _ in groupby(points)]
+        return lines
+    except (LookupError, TypeError, ValueError):
+        raise server.nonsense("a route that is malformed") from None

@@ -1,0 +1,208 @@
+"""Roads as a source of travel."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, nullcontext
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import platformdirs
+import polars as pl
+
+from ...errors import InputError
+from ...model import Model, TimedRoute, build_model
+from ..legs import UNREACHABLE_S, Legs, require_room
+from ..source import Line
+from ..stops import Axis, locate_stops, read_stops
+from .cache import LegCache
+from .graph import TABLE_SIDE, OwnGraph
+from .lines import Leg, chains, draw_chain
+from .server import Refusal, Server, public_address
+from .tables import TableFiller, run_side_by_side
+from .terms import (
+    DRIVING,
+    UNKNOWN_S,
+    WALKING,
+    Profile,
+    Table,
+    Waypoint,
+    WaypointOf,
+    vehicle_profiles,
+)
+
+_SPOT_CHECK_PLACES = 6
+
+
+class RoadTravel:
+    """Real roads, from OSRM servers (`osrm`) or from an OpenStreetMap file (`osm`).
+
+    `osrm` is the URL of a server for driving, or maps "driving" and "walking" to URLs. Legs are
+    cached under `cache_dir` by place, profile and map version; `map_version` names the version of
+    a server that reports none. A stop more than `max_snap_m` from any road cannot be served.
+    `places` and `speed_factors` serve a model that lacks those tables, as every request does; the
+    second only under `consider_road_traffic`.
+    """
+
+    def __init__(
+        self,
+        osrm: str | Mapping[str, str] | None = None,
+        *,
+        osm: str | os.PathLike[str] | None = None,
+        cache_dir: str | os.PathLike[str] | None = None,
+        map_version: str | None = None,
+        places: pl.DataFrame | None = None,
+        speed_factors: pl.DataFrame | None = None,
+        max_snap_m: float = 500,
+        max_table_size: int = 100,
+        concurrency: int = 4,
+        timeout_s: float = 30,
+    ) -> None:
+        if bool(osrm) == bool(osm):
+            raise InputError("roads come from either a server (osrm) or a file (osm); give one")
+        if not (max_snap_m > 0 and timeout_s > 0 and max_table_size >= 1 and concurrency >= 1):
+            raise InputError("max_snap_m, max_table_size, concurrency and timeout_s must be over 0")
+        urls = {DRIVING: osrm} if isinstance(osrm, str) else osrm or {}
+        self._urls = {mode.lower(): url for mode, url in urls.items()}
+        if unknown := self._urls.keys() - {DRIVING, WALKING}:
+            raise InputError(f"{min(unknown)!r} is no travel mode; use {DRIVING} or {WALKING}")
+        self._cache_dir = Path(cache_dir or default_cache_dir())
+        self._graph = OwnGraph(Path(osm), self._cache_dir) if osm else None
+        self._side = TABLE_SIDE if osm else max_table_size
+        self._map_version, self._max_snap_m = map_version, max_snap_m
+        self._concurrency, self._timeout_s = concurrency, timeout_s
+        given = {"places": places, "speed_factors": speed_factors}
+        self._tables = {name: frame for name, frame in given.items() if frame is not None}
+        addresses = ", ".join(map(public_address, self._urls.values()))
+        self.description = (
+            f"roads of {Path(osm).name}" if osm else f"roads from OSRM at {addresses}"
+        )
+
+    def complete(self, model: Model) -> Model:
+        """The model, with the tables that were given here in place of those that it lacks."""
+        lacking = {name: frame for name, frame in self._tables.items() if model[name].is_empty()}
+        if not model.request_options["consider_road_traffic"]:
+            lacking.pop("speed_factors", None)
+        if not lacking:
+            return model
+        own = build_model(lacking)
+        return replace(model, tables={**model.tables, **{name: own[name] for name in lacking}})
+
+    def measure(self, model: Model) -> Legs:
+        stops, waypoint_of = read_stops(model), WaypointOf(model)
+        stops.require_points()
+        axis = Axis(waypoint_of(stop) for stop in stops if not stop.is_ignored)
+        by_vehicle = vehicle_profiles(model)
+        profiles = Axis(
+            p for p, s in zip(by_vehicle, stops.starts, strict=True) if not s.is_ignored
+        )
+        count, planes = len(axis.keys), max(1, len(profiles.keys))
+        require_room(planes, count, count)
+        duration_s = np.zeros((planes, count + 1, count + 1), dtype=np.int32)
+        distance_m = np.zeros(duration_s.shape)
+        for plane, profile in enumerate(profiles.keys if count else ()):
+            seconds, metres = duration_s[plane], distance_m[plane]
+            seconds[:-1, :-1] = seconds[-1, :-1] = seconds[:-1, -1] = UNREACHABLE_S
+            # A class of road is avoided where there is another way, and taken where there is none.
+            for variant in dict.fromkeys([profile, profile.unrestricted]):
+                if seconds.max() == UNREACHABLE_S:
+                    table = self._table(variant, axis.keys)
+                    near = table.snap_m <= self._max_snap_m
+                    opens = (seconds[:-1, :-1] == UNREACHABLE_S) & near & near[:, None]
+                    np.copyto(seconds[:-1, :-1], table.duration_s, where=opens)
+                    np.copyto(metres[:-1, :-1], table.distance_m, where=opens)
+                    seconds[-1, :-1][near] = seconds[:-1, -1][near] = 0
+        return Legs(
+            duration_s,
+            distance_m,
+            **locate_stops(stops, axis, waypoint_of),
+            vehicle_profile=np.minimum(profiles.locate(by_vehicle), planes - 1),
+        )
+
+    def draw(self, model: Model, routes: Sequence[TimedRoute]) -> list[list[Line]]:
+        stops, waypoint_of, profiles = read_stops(model), WaypointOf(model), vehicle_profiles(model)
+        ends = [[(waypoint_of(a), waypoint_of(b)) for a, b in stops.along(r)] for r in routes]
+        wanted: dict[Profile, list[Leg]] = {}
+        for route, legs in zip(routes, ends, strict=True):
+            wanted.setdefault(profiles[route.vehicle], []).extend(
+                (a, b) for a, b in legs if a and b and a != b
+            )
+        lines: dict[Profile, dict[object, Line]] = {profile: {} for profile in wanted}
+        for profile, own in wanted.items():
+            for variant in dict.fromkeys([profile, profile.unrestricted]):
+                if undrawn := [leg for leg in dict.fromkeys(own) if leg not in lines[profile]]:
+                    lines[profile].update(self._lines(variant, undrawn))
+        return [
+            [lines[profiles[route.vehicle]].get(leg, ()) for leg in legs]
+            for route, legs in zip(routes, ends, strict=True)
+        ]
+
+    def _lines(self, profile: Profile, legs: Sequence[Leg]) -> list[tuple[Leg, Line]]:
+        with self._server(profile) as server:
+            parts = run_side_by_side(
+                lambda chain: draw_chain(server, chain, self._max_snap_m),
+                chains(legs),
+                self._concurrency,
+            )
+        return [item for part in parts for item in part.items()]
+
+    def _table(self, profile: Profile, waypoints: Sequence[Waypoint]) -> Table:
+        keys = [waypoint.key for waypoint in waypoints]
+        origin, version = self._map_of(profile, waypoints[0])
+        cache = LegCache(self._cache_dir, f"{origin} {version}", profile.name)
+        table = cache.read(keys)
+        if version is None and self._has_changed(profile, waypoints, table):
+            cache.clear()
+            table = Table.filled(len(keys), len(keys), UNKNOWN_S)
+        if table.duration_s.min() == UNKNOWN_S:
+            with self._server(profile) as server:
+                TableFiller(server, waypoints, self._side).fill(table, self._concurrency)
+            cache.write(keys, table)
+        return table
+
+    def _map_of(self, profile: Profile, waypoint: Waypoint) -> tuple[str, str | None]:
+        """Where the map is, and its version if that is known."""
+        if self._graph:
+            return "own graph", self._graph.version
+        with self._server(profile) as server:
+            try:
+                stated = server.ask("nearest", [waypoint], {"radiuses": "unlimited"})
+            except Refusal as refusal:
+                if refusal.code != "NoSegment":
+                    raise
+                stated = {}
+        versions = [str(v) for v in (self._map_version, stated.get("data_version")) if v]
+        return server.address, " ".join(versions) or None
+
+    def _has_changed(self, profile: Profile, waypoints: Sequence[Waypoint], cached: Table) -> bool:
+        """Ask a few cached legs again, spread over the places."""
+        known = np.flatnonzero(cached.duration_s.diagonal() != UNKNOWN_S)
+        if len(known) < 2:
+            return False
+        sample = known[:: -(-len(known) // _SPOT_CHECK_PLACES)]
+        with self._server(profile) as server:
+            now = TableFiller(server, waypoints, self._side).ask(sample, sample).duration_s
+        before = cached.duration_s[np.ix_(sample, sample)]
+        np.fill_diagonal(now, 0)
+        return bool(((before != now) & (before != UNKNOWN_S)).any())
+
+    @contextmanager
+    def _server(self, profile: Profile) -> Iterator[Server]:
+        if self._graph is None and profile.mode not in self._urls:
+            raise InputError(
+                f"some vehicles' travel mode is {profile.mode}, and no OSRM server is given for "
+                f"it; add --osrm {profile.mode}=URL"
+            )
+        running = (
+            self._graph.serve(profile) if self._graph else nullcontext(self._urls[profile.mode])
+        )
+        with (
+            running as url,
+            closing(Server(url, profile, self._timeout_s, self._concurrency)) as server,
+        ):
+            yield server
+
+
+def default_cache_dir() -> Path:
+    stated = os.environ.get("ROUTEOPT_CACHE_DIR")
+    return Path(stated or platformdirs.user_cache_dir("routeopt-tables")) / "roads"

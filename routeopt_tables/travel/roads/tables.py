@@ -1,0 +1,126 @@
+"""Ask a server's table service for the legs that a table still lacks."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from itertools import product
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..legs import UNREACHABLE_S
+from .server import Refusal, Server
+from .terms import UNKNOWN_S, Table, Waypoint
+
+Indices = NDArray[np.int64]
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+_LEAST_DISTANCE_M = -100  # OSRM's rounding makes some very short legs slightly negative.
+
+
+def run_side_by_side(
+    work: Callable[[Task], Result], tasks: Iterable[Task], threads: int
+) -> list[Result]:
+    """The first failure cancels what has not begun."""
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(work, tasks))
+
+
+class TableFiller:
+    """A request holds at most `side` origins and `side` destinations, or fewer if refused."""
+
+    def __init__(self, server: Server, waypoints: Sequence[Waypoint], side: int) -> None:
+        self.server, self.waypoints, self.side = server, waypoints, side
+        self._snap_m = cache(self._probe)
+
+    def fill(self, table: Table, threads: int) -> None:
+        blocks = (
+            block
+            for rows, columns in _gaps(table.duration_s == UNKNOWN_S)
+            for block in self._blocks(rows, columns)
+        )
+
+        def fill_block(block: tuple[Indices, Indices]) -> None:
+            rows, columns = block
+            table.paste(rows, columns, self.ask(rows, columns))
+
+        run_side_by_side(fill_block, blocks, threads)
+        np.fill_diagonal(table.duration_s, 0)
+        np.fill_diagonal(table.distance_m, 0)
+
+    def _blocks(self, rows: Indices, columns: Indices) -> Iterator[tuple[Indices, Indices]]:
+        down, across = (np.array_split(x, -(-len(x) // self.side)) for x in (rows, columns))
+        return product(down, across)
+
+    def ask(self, rows: Indices, columns: Indices) -> Table:
+        longer = max(len(rows), len(columns))
+        table = Table.filled(len(rows), len(columns), UNREACHABLE_S)
+        if longer > self.side:
+            parts = list(self._blocks(np.arange(len(rows)), np.arange(len(columns))))
+        else:
+            try:
+                return self._request(rows, columns)
+            except Refusal as refusal:
+                if refusal.code == "TooBig" and longer > 1:
+                    self.side = min(self.side, (longer + 1) // 2)
+                    return self.ask(rows, columns)
+                if refusal.code != "NoSegment":
+                    raise
+                snaps = [np.array([self._snap_m(at) for at in side]) for side in (rows, columns)]
+                if np.isfinite(np.concatenate(snaps)).all():
+                    raise
+            table.snap_m[:] = snaps[0]
+            own_rows, own_columns = (np.flatnonzero(np.isfinite(snap)) for snap in snaps)
+            parts = [(own_rows, own_columns)] if len(own_rows) and len(own_columns) else []
+        for own_rows, own_columns in parts:
+            table.paste(own_rows, own_columns, self.ask(rows[own_rows], columns[own_columns]))
+        return table
+
+    def _probe(self, at: int) -> float:
+        try:
+            answer = self.server.ask("nearest", [self.waypoints[at]], {})
+            return float(answer["waypoints"][0]["distance"])
+        except Refusal as refusal:
+            if refusal.code != "NoSegment":
+                raise
+            return np.inf
+        except (LookupError, TypeError, ValueError):
+            raise self.server.nonsense("a nearest road that is malformed") from None
+
+    def _request(self, rows: Indices, columns: Indices) -> Table:
+        waypoints = [self.waypoints[at] for at in (*rows, *columns)]
+        options = {
+            "annotations": "duration,distance",
+            "sources": ";".join(map(str, range(len(rows)))),
+            "destinations": ";".join(map(str, range(len(rows), len(waypoints)))),
+        }
+        answer = self.server.ask("table", waypoints, options)
+        try:
+            return _read(answer, (len(rows), len(columns)))
+        except (KeyError, TypeError, ValueError, OverflowError):
+            raise self.server.nonsense("a table that is malformed") from None
+
+
+def _read(answer: dict[str, Any], shape: tuple[int, int]) -> Table:
+    """A null cell, which has no route, is read as NaN."""
+    seconds = np.array(answer["durations"], dtype=np.float64)
+    metres = np.array(answer["distances"], dtype=np.float64)
+    snap_m = np.array([float(source["distance"]) for source in answer["sources"]])
+    if seconds.shape != shape or metres.shape != shape or snap_m.shape != shape[:1]:
+        raise ValueError("wrong shape")
+    closed = np.isnan(seconds)
+    is_sane = (seconds >= 0) & (metres >= _LEAST_DISTANCE_M) & np.isfinite(metres)
+    if not ((is_sane | closed).all() and (snap_m >= 0).all()):
+        raise ValueError("impossible values")
+    durations = np.fmin(seconds + 0.5, UNREACHABLE_S).astype(np.int32)
+    return Table(durations, np.where(closed, 0, metres.clip(0)), snap_m)
+
+
+def _gaps(missing: NDArray[np.bool_]) -> Iterator[tuple[Indices, Indices]]:
+    """Rectangles that hold exactly the missing cells: origins that lack the same destinations."""
+    alike: dict[bytes, list[int]] = {}
+    for row in np.flatnonzero(missing.any(axis=1)):
+        alike.setdefault(np.packbits(missing[row]).tobytes(), []).append(int(row))
+    for rows in alike.values():
+        yield np.array(rows), np.flatnonzero(missing[rows[0]])

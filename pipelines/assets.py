@@ -6,6 +6,7 @@ from typing import Any
 import dagster as dg
 from pydantic import Field
 
+from routeopt_tables.report import Scene, to_html
 from routeopt_tables.schema import MODEL_TABLES, PLAN_TABLES, Table
 from routeopt_tables.warehouse import Settings
 from routeopt_tables.warehouse.planning import Replan, begin_run
@@ -147,7 +148,20 @@ def build_assets(
         for asset in sorted(context.selected_asset_keys):
             yield _result(metadata[asset.path[-1]], asset)
 
-    return [loaded_tables, requests, matrices, solution, publish]
+    @dg.asset(**step("report", "plans"), kinds={"html"})
+    def report(
+        context: dg.AssetExecutionContext, routeopt: RouteoptResource
+    ) -> dg.MaterializeResult:
+        """The plan as one page with a map, which opens offline. It is kept in the run's folder."""
+        with plain_failures():
+            planning = routeopt.take_over(context, key("plans"))
+            run, path = planning.run, f"{planning.run.folder}/report.html"
+            page = to_html(Scene(run.plan(), planning.tables, run.day_start))
+            run.storage.write(path, page.encode())
+        location = dg.MetadataValue.path(run.storage.url(path))
+        return _result(routeopt.hand_on(planning) | {"path": location})
+
+    return [loaded_tables, requests, matrices, solution, publish, report]
 
 
 def _result(metadata: dict[str, Any], asset: dg.AssetKey | None = None) -> dg.MaterializeResult:

@@ -14,6 +14,7 @@ COMMANDS = {
     "load": "Store sheets, a query's result or a request in the warehouse.",
     "run": "Plan one date's regions through Dagster.",
     "sql": "Query the warehouse.",
+    "report": "Write a plan as an HTML page with a map, or as GeoJSON.",
     "scenario": "Plan a what-if, and compare it with the current plan.",
     "replay": "Repeat a stored run, and check that it gives the same plan.",
     "prune": "Remove runs and inputs that newer ones have replaced.",

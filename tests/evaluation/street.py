@@ -22,7 +22,7 @@ def at(seconds):
     return datetime.fromtimestamp(seconds, UTC)
 
 
-def street(a=(), b=(), van=(), truck=None, closed=(), **more):
+def street_tables(a=(), b=(), van=(), truck=None, closed=(), **more):
     """`a`, `b` and `van` add flat columns; `truck` adds a vehicle; `more` adds tables as rows."""
     depot = {"start_place_id": "0", "end_place_id": "0"}
     stay = {"delivery_duration_s": 60}
@@ -45,8 +45,16 @@ def street(a=(), b=(), van=(), truck=None, closed=(), **more):
             for y in range(4)
         ],
     }
-    model = build_model({name: pl.DataFrame(table) for name, table in (rows | more).items()})
+    return {name: pl.DataFrame(table) for name, table in (rows | more).items()}
+
+
+def with_legs(tables):
+    model = build_model(tables)
     return model, MatrixTravel().measure(model)
+
+
+def street(**changes):
+    return with_legs(street_tables(**changes))
 
 
 def judge(routes=(ROUTE,), guidance=NO_GUIDANCE, driven=None, **changes):

@@ -1,15 +1,8 @@
 import pytest
 
 from routeopt_tables.evaluation import evaluate
-from routeopt_tables.model import build_model
-from routeopt_tables.travel import MatrixTravel
-from tests.evaluation.street import at, street
+from tests.evaluation.street import at, street, with_legs
 from tests.oracles import cheapest_timing, exhaustive_search, planted_model, tiny_model
-
-
-def prepared(tables):
-    model = build_model(tables)
-    return model, MatrixTravel().measure(model)
 
 
 def test_the_search_weighs_a_penalty_against_the_drive():
@@ -30,7 +23,7 @@ def test_the_timing_leaves_just_in_time_and_rests_beforehand():
 
 @pytest.mark.parametrize("seed", range(8))
 def test_the_optimum_of_a_tiny_model_is_a_valid_plan(seed):
-    model, legs = prepared(tiny_model(seed))
+    model, legs = with_legs(tiny_model(seed))
     optimum = exhaustive_search(model, legs)
     verdict = evaluate(model, legs, optimum.routes)
     assert verdict.violations == []
@@ -40,5 +33,5 @@ def test_the_optimum_of_a_tiny_model_is_a_valid_plan(seed):
 @pytest.mark.parametrize(("count", "slack_s"), [(10, 0), (40, 600), (200, 1200)])
 def test_a_planted_plan_is_feasible_and_complete(count, slack_s):
     tables, routes = planted_model(count, count, slack_s, spare_vehicles=1)
-    verdict = evaluate(*prepared(tables), routes)
+    verdict = evaluate(*with_legs(tables), routes)
     assert (verdict.violations, verdict.skipped_mandatory_count) == ([], 0)

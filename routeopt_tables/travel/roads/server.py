@@ -61,7 +61,9 @@ class Server:
     def ask(
         self, service: str, waypoints: Sequence[Waypoint], options: Mapping[str, str]
     ) -> dict[str, Any]:
-        query = [f"{name}={value}" for name, value in (self._general(waypoints) | options).items()]
+        query = [
+            f"{name}={value}" for name, value in {**self._general(waypoints), **options}.items()
+        ]
         positions = ";".join(waypoint.position for waypoint in waypoints)
         url = f"{self.address}/{service}/v1/{self.profile.mode}/{positions}"
         status, body = self._get(f"{url}?{'&'.join(filter(None, [*query, self._own_query]))}")

@@ -1,0 +1,100 @@
+"""A plan, with what only its inputs know: depots, capacities, names and skipped places."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import chain, groupby
+from typing import Any
+
+import polars as pl
+import polyline
+
+from ..model import build_model
+from ..travel.stops import Point, read_stops
+
+Row = dict[str, Any]
+_NAME_COLUMNS = ("display_name", "customer", "label")
+
+
+@dataclass(frozen=True)
+class Route:
+    """One used vehicle's rows of the plan's tables. `line` is empty with no coordinates."""
+
+    row: Row
+    visits: list[Row]
+    transitions: list[Row]
+    breaks: list[Row]
+    costs: list[Row]
+    capacities: dict[str, int | None]
+    depots: list[Point]
+    line: list[Point]
+
+
+class Scene:
+    def __init__(
+        self,
+        plan: Mapping[str, pl.DataFrame],
+        inputs: Mapping[str, pl.DataFrame],
+        day_start: datetime | None = None,
+    ) -> None:
+        self.plan, self.totals = plan, plan["plans"].row(0, named=True)
+        self.names = _names(inputs.get("shipments", pl.DataFrame()))
+        model = build_model({n: frame for n, frame in inputs.items() if n != "matrices"}, day_start)
+        stops = read_stops(model)
+        # A shipment's deliveries come last, so a pair is shown where it was to go.
+        places = {stop.owner_id: stop.point for stop in stops.arrivals if stop.point}
+        self.skipped: list[Row] = [
+            row | {"point": places.get(row["shipment_id"])}
+            for row in plan["skipped_shipments"].to_dicts()
+        ]
+        visits, transitions, breaks, costs = (
+            _by_vehicle(plan[name]) for name in ("visits", "transitions", "breaks", "costs")
+        )
+        limits = _by_vehicle(model["load_limits"])
+        self.routes = []
+        for row in plan["routes"].filter("is_used").to_dicts():
+            key, index = row["vehicle_id"], row["vehicle_index"]
+            start, end = stops.starts[index].point, stops.ends[index].point
+            own = visits.get(key, [])
+            stop_points = [start, *map(point_of, own), end]
+            self.routes.append(
+                Route(
+                    row,
+                    own,
+                    transitions[key],
+                    breaks.get(key, []),
+                    costs.get(key, []),
+                    {limit["load_type"]: limit["max_load"] for limit in limits.get(key, [])},
+                    [point for point in (start, end) if point],
+                    _drawn(row, transitions[key]) or [point for point in stop_points if point],
+                )
+            )
+
+
+def point_of(visit: Row) -> Point | None:
+    return None if visit["lat"] is None else (visit["lat"], visit["lng"])
+
+
+def _by_vehicle(frame: pl.DataFrame) -> dict[str, list[Row]]:
+    rows: dict[str, list[Row]] = {}
+    for row in frame.iter_rows(named=True):
+        rows.setdefault(row["vehicle_id"], []).append(row)
+    return rows
+
+
+def _names(shipments: pl.DataFrame) -> dict[str, str]:
+    columns = [name for name in _NAME_COLUMNS if shipments.schema.get(name) == pl.String]
+    if not columns:
+        return {}
+    named = shipments.select("shipment_id", name=pl.coalesce(columns))
+    return dict(named.filter(pl.col("name") != pl.col("shipment_id")).iter_rows())
+
+
+def _drawn(route: Row, transitions: list[Row]) -> list[Point]:
+    """The plan's own line. A loaded response may hold any text there."""
+    parts = [route["polyline"]] if route["polyline"] else [t["polyline"] for t in transitions]
+    try:
+        points = [point for point, _ in groupby(chain(*map(polyline.decode, filter(None, parts))))]
+    except IndexError:
+        return []
+    return points if all(abs(lat) <= 90 and abs(lng) <= 180 for lat, lng in points) else []

@@ -21,9 +21,13 @@ def command(run_id: str, warehouse: str) -> None:
 
     run = Warehouse(warehouse).find_run(run_id)
     again = Planning(run).replay(tell_of_compiling)
-    keys = ("service_date", "region", "run_id")
+    keys = ("service_date", "region", "run_id", "polyline")
     for name in ("routes", "visits", "breaks", "costs"):
-        if not run.table(name).drop(keys).equals(again.tables[name].drop(keys)):
+        if (
+            not run.table(name)
+            .drop(keys, strict=False)
+            .equals(again.tables[name].drop(keys, strict=False))
+        ):
             stored = run.table("plans")["total_cost"][0]
             raise RunError(
                 f"the replay differs in {name}: it costs {again.total_cost:,.2f}, "

@@ -27,7 +27,7 @@ def unfold(tables: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
         given = tables.get(name)
         if name == "matrices":
             # Far too long to carry a source on each row, and never written as a shorthand.
-            unfolded[name] = table.empty() if given is None else table.conform(given)
+            unfolded[name] = table.empty() if given is None else _keeping_categories(table, given)
             continue
         parts = inherited[name]
         if given is not None and given.height:
@@ -43,6 +43,13 @@ def unfold(tables: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
             inherited[short.child.name].extend(_rows_of(short, frame))
         unfolded[name] = table.conform(frame).hstack(frame.select(list(SOURCE)))
     return unfolded
+
+
+def _keeping_categories(table: Table, frame: pl.DataFrame) -> pl.DataFrame:
+    compact = [c for c in frame if c.dtype == pl.Categorical and c.name in table.key]
+    if not compact:
+        return table.conform(frame)
+    return table.conform(frame.drop(c.name for c in compact)).with_columns(compact)
 
 
 def _with_source(table: Table, frame: pl.DataFrame) -> pl.DataFrame:

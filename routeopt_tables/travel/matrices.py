@@ -87,7 +87,8 @@ class _Grid:
             cells = cells[rows]
             seconds = part["duration_s"].fill_null(0).to_numpy()[rows]
             seconds = np.where(seconds > longest_s, UNREACHABLE_S, seconds).clip(0, UNREACHABLE_S)
-            metres = np.nan_to_num(part["distance_m"].to_numpy()[rows], posinf=0, neginf=0)
+            metres = part["distance_m"].to_numpy()[rows]
+            metres[~np.isfinite(metres)] = 0
             is_new = durations[cells] == _UNSET
             durations[cells[is_new]], distances[cells[is_new]] = seconds[is_new], metres[is_new]
             differs = (durations[cells] != seconds) | (distances[cells] != metres)
@@ -96,7 +97,7 @@ class _Grid:
 
     def _cells(self, part: pl.DataFrame) -> NDArray[np.int64]:
         """The flat position of each row, or -1 where the model has no use for it."""
-        profile = _positions(part["profile"].cast(pl.String).fill_null(ALL_VEHICLES), self.profiles)
+        profile = _positions(part["profile"], self.profiles)
         origin = _positions(part["origin"], self.origins)
         destination = _positions(part["destination"], self.destinations)
         _, height, width = self.legs.duration_s.shape
@@ -181,5 +182,8 @@ def _known_names(matrices: pl.DataFrame) -> dict[str, set[str]]:
 
 
 def _positions(names: pl.Series, axis: Axis[str]) -> pl.Series:
-    numbered = names.cast(pl.String).cast(pl.Enum(axis.keys), strict=False)
-    return numbered.to_physical().cast(pl.Int64)
+    """No name counts as the empty one, which is the profile of all vehicles."""
+    numbered = names.cast(pl.Enum(axis.keys), strict=False).to_physical().cast(pl.Int64)
+    if ALL_VEHICLES in axis.positions and names.has_nulls():
+        return numbered.set(names.is_null(), axis.positions[ALL_VEHICLES])
+    return numbered

@@ -101,6 +101,8 @@ class Planning:
                 f"run {self.run.run_id} did no search here, so there is none to repeat"
             )
         workers, seed, work = facts.select("workers", "seed", "work").row(0)
+        if self.run.has(LEG_FILES[-1]):  # The stored legs stand in for roads that may be gone.
+            self.problem = stages.prepare(build_model(self.tables, self.run.day_start))
         return self._search(
             stages.Settings(_NO_LIMIT_S, "RETURN_FAST", workers, seed, work, on_compile=on_compile)
         )
@@ -136,7 +138,7 @@ def begin_run(
     warehouse: Warehouse, partition: Partition, settings: Settings, replan: Replan | None = None
 ) -> Planning:
     """Fix a partition's present inputs in a new run's folder."""
-    snapshot = take_snapshot(warehouse, partition)
+    snapshot = take_snapshot(warehouse, partition, compact=True)
     if snapshot.tables["shipments"].height:
         require_table(snapshot.inputs, "vehicles", partition)
     tables = snapshot.tables if replan is None else _with_earlier_plan(warehouse, snapshot, replan)

@@ -25,8 +25,8 @@ class Snapshot:
         return Clock(self.timezone).midnight(self.partition.service_date)
 
 
-def take_snapshot(warehouse: Warehouse, partition: Partition) -> Snapshot:
-    """Raises `InputError` if the day's shipments never arrived."""
+def take_snapshot(warehouse: Warehouse, partition: Partition, compact: bool = False) -> Snapshot:
+    """Raises `InputError` if the day's shipments never arrived. `compact` concerns `matrices`."""
     day, region = partition
     inputs = warehouse.require().inputs(partition)
     require_table(inputs, "shipments", partition)
@@ -45,7 +45,9 @@ def take_snapshot(warehouse: Warehouse, partition: Partition) -> Snapshot:
     tables = {}
     for name in filter(inputs.files.__contains__, MODEL_TABLES):
         file = inputs.files[name]
-        frame = warehouse.storage.read_table(file.path).drop("service_date", "region")
+        frame = warehouse.storage.read_table(file.path, compact and name == "matrices").drop(
+            "service_date", "region"
+        )
         if file in standing:
             # Its times of day have been moved past midnight already.
             own = clocks[file.load_id].over(configured).over(clock)

@@ -3,8 +3,10 @@ import pickle
 import polars as pl
 import pytest
 
+from routeopt_tables import stages
 from routeopt_tables.model import build_model
 from routeopt_tables.travel import UNREACHABLE_S, MatrixTravel, TravelInputError, matrices
+from routeopt_tables.validation import ValidationError
 
 ROWS = [
     (None, "depot", "a", 10, 100.0),
@@ -98,6 +100,18 @@ def test_a_repeated_row_must_agree():
     assert measure(ROWS + ROWS).duration_s.tolist() == measure().duration_s.tolist()
     [(kind, _, _, names)] = faults_of(rows=[*ROWS, (None, "a", "b", 31, 300.0)])
     assert (kind, names) == ("conflicting_cell", ("a", "b"))
+
+
+def test_names_may_be_categories():
+    names = ["profile", "origin", "destination", "duration_s", "distance_m"]
+    rows = [*ROWS, ("bike", "a", "b", 1, 1.0), (None, "a", "b", 31, 300.0)]
+    table = pl.DataFrame(rows, names, orient="row").cast({pl.String: pl.Categorical})
+    tables = {"shipments": pl.DataFrame(SHIPMENTS), "vehicles": pl.DataFrame(VEHICLES)}
+    model = build_model(tables | {"matrices": table.head(-1)})
+    assert model["matrices"]["origin"].dtype == pl.Categorical
+    assert MatrixTravel().measure(model).duration_s.tolist() == measure().duration_s.tolist()
+    with pytest.raises(ValidationError, match="differing rows for the leg from 'a' to 'b'"):
+        stages.measure(stages.prepare(build_model(tables | {"matrices": table})))
 
 
 def test_an_empty_model_has_only_nowhere():

@@ -1,7 +1,7 @@
 """A request's matrices as the long table, and back, by whole arrays."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import polars as pl
@@ -98,8 +98,11 @@ def _fractions(seconds: np.ndarray, height: int, width: int) -> Iterator[Finding
         )
 
 
-def matrix_fields(table: pl.DataFrame) -> Document:
-    """The model's fields for a long table. A leg with no row is closed, unless it goes nowhere."""
+def matrix_fields(table: pl.DataFrame, prefixes: Mapping[str, str]) -> Document:
+    """The model's fields for a long table, with a prefix, by column, before each name.
+
+    A leg with no row is closed, unless it ends where it starts.
+    """
     table = table.with_columns(pl.col("profile").fill_null(""))
     names = {c: table[c].unique(maintain_order=True) for c in ("profile", "origin", "destination")}
     cells = tuple(
@@ -115,6 +118,9 @@ def matrix_fields(table: pl.DataFrame) -> Document:
     meters, has_meters = np.zeros(seconds.shape), np.zeros(seconds.shape, dtype=bool)
     meters[cells] = table["distance_m"].fill_null(0).to_numpy()
     has_meters[cells] = table["distance_m"].is_not_null().to_numpy()
+    profiles, sources, destinations = (
+        (prefixes.get(column, "") + known).to_list() for column, known in names.items()
+    )
     matrices = [
         {
             "vehicle_start_tag": profile,

@@ -9,6 +9,10 @@ from ..schema import MODEL_TABLES
 from ..travel.matrix_keys import Side, stop_key, vehicle_profile
 from ..travel.stops import Stop, read_stops
 from ..validation.places import PLACE_PREFIXES
+from .matrices import matrix_fields
+from .shapes import Document
+
+_PREFIXES = {"profile": "profile:", "origin": "from:", "destination": "to:"}
 
 
 def with_coordinates(model: Model) -> Model:
@@ -36,54 +40,42 @@ def with_coordinates(model: Model) -> Model:
     return replace(model, tables=tables)
 
 
-def with_tags_for_places(model: Model) -> Model:
-    """A request with matrices has tags and no places.
+def with_tags_for_places(model: Model) -> tuple[Model, Document]:
+    """The model with tags and no places, as a request with matrices has, and those matrices.
 
     Where tables use place ids or profiles, new tags take their part. They are prefixed, so that
     they match none of the user's own tags and no transition attribute.
     """
-    tables, stops, matrices = dict(model.tables), read_stops(model), model["matrices"]
+    tables, stops = dict(model.tables), read_stops(model)
     for name in ("vehicles", "visit_requests"):
-        columns = [c for c in MODEL_TABLES[name].own_columns if "_waypoint" in "".join(c.api_paths)]
-        tables[name] = tables[name].with_columns(pl.lit(None).alias(c.name) for c in columns)
-    profiles = set(matrices["profile"].fill_null("").unique())
-    is_plain = len(profiles) == 1 or "" not in profiles
-    if (
-        is_plain
-        and not any(s.place_id for s in stops)
-        and model["vehicles"]["profile"].is_null().all()
-    ):
-        return replace(model, tables=tables)
+        places = [c for c in MODEL_TABLES[name].own_columns if "_waypoint" in "".join(c.api_paths)]
+        tables[name] = tables[name].with_columns(pl.lit(None).alias(c.name) for c in places)
+    known = {name: set(model["matrices"][name].fill_null("").unique()) for name in _PREFIXES}
+    stated = model["vehicles"]["profile"]
+    has_fallback = "" in known["profile"] and len(known["profile"]) > 1
+    if not (has_fallback or stated.is_not_null().any() or any(stop.place_id for stop in stops)):
+        return replace(model, tables=tables), matrix_fields(model["matrices"], {})
 
-    known = {side: set(matrices[side].unique()) for side in ("origin", "destination")}
-
-    def tags(stop: Stop, side: Side) -> list[str]:
+    def tag(stop: Stop, side: Side) -> list[str]:
         key = stop_key(stop, side, known[side], [])
-        return [] if key is None else [f"{'from' if side == 'origin' else 'to'}:{key}"]
+        return [] if key is None else [_PREFIXES[side] + key]
 
-    def column(values: list[list[str]]) -> pl.Series:
-        return pl.Series(values, dtype=pl.List(pl.String))
+    def profile_tag(start: Stop) -> str:
+        profile = vehicle_profile(start, stated[start.row], known["profile"], [])
+        return _PREFIXES["profile"] + (profile or "")
 
     visit_tags = [
-        [*arrival.tags, *tags(arrival, "destination"), *tags(departure, "origin")]
+        [*arrival.tags, *tag(arrival, "destination"), *tag(departure, "origin")]
         for arrival, departure in zip(stops.arrivals, stops.departures, strict=True)
     ]
     start_tags = [
-        [
-            *start.tags,
-            *tags(start, "origin"),
-            f"profile:{vehicle_profile(start, stated, profiles, [])}",
-        ]
-        for start, stated in zip(stops.starts, model["vehicles"]["profile"], strict=True)
+        [*start.tags, *tag(start, "origin"), profile_tag(start)] for start in stops.starts
     ]
-    end_tags = [[*end.tags, *tags(end, "destination")] for end in stops.ends]
-    tables["visit_requests"] = tables["visit_requests"].with_columns(tags=column(visit_tags))
-    tables["vehicles"] = tables["vehicles"].with_columns(
-        start_tags=column(start_tags), end_tags=column(end_tags)
-    )
-    tables["matrices"] = matrices.with_columns(
-        profile="profile:" + pl.col("profile").fill_null(""),
-        origin="from:" + pl.col("origin"),
-        destination="to:" + pl.col("destination"),
-    )
-    return replace(model, tables=tables)
+    end_tags = [[*end.tags, *tag(end, "destination")] for end in stops.ends]
+    for name, column, tags in (
+        ("visit_requests", "tags", visit_tags),
+        ("vehicles", "start_tags", start_tags),
+        ("vehicles", "end_tags", end_tags),
+    ):
+        tables[name] = tables[name].with_columns(pl.Series(column, tags, pl.List(pl.String)))
+    return replace(model, tables=tables), matrix_fields(model["matrices"], _PREFIXES)

@@ -9,7 +9,6 @@ from ..model import Model
 from ..model.indices import index_name
 from ..schema import MODEL_TABLES, Table
 from ..schema.request import ROUTE_FIELDS
-from .matrices import matrix_fields
 from .paths import constants_of, place_fields, set_at, value_at
 from .request_places import with_coordinates, with_tags_for_places
 from .shapes import REQUEST, Document
@@ -19,8 +18,11 @@ Row = dict[str, Any]
 
 def model_to_request(model: Model) -> Document:
     """The request of a valid model. `beyond_the_api` tells what it has to leave out."""
-    model = with_tags_for_places(model) if model["matrices"].height else with_coordinates(model)
     request: Document = {"model": {}}
+    if model["matrices"].height:
+        model, request["model"] = with_tags_for_places(model)
+    else:
+        model = with_coordinates(model)
     for name, table in MODEL_TABLES.items():
         if name != "matrices" and table.api and model[name].height:
             in_seconds = model[name].with_columns(pl.selectors.datetime().dt.epoch("s"))
@@ -28,8 +30,6 @@ def model_to_request(model: Model) -> Document:
                 _write_row(request, table, row)
     _label_injected_routes(request)
     request["model"] |= {"global_start_time": model.start, "global_end_time": model.end}
-    if model["matrices"].height:
-        request["model"] |= matrix_fields(model["matrices"])
     return request
 
 

@@ -3,8 +3,6 @@
 import json
 from typing import Any
 
-import polars as pl
-
 from ..model import Model
 from ..schema import MODEL_TABLES, Column
 from ..schema.request import ROUTE_FIELDS
@@ -26,7 +24,7 @@ def field_path(model: Model, table: str, row: int, column: str | None) -> str | 
     """Such as `model.shipments[2].pickups[0].duration`, or None where the API has no field."""
     if table == "matrices":
         return _matrix_cell(model, row, column)
-    values = model[table].slice(row, 1).drop(pl.selectors.datetime()).row(0, named=True)
+    values = model[table].row(row, named=True)
     message = _message_path(model, table, row, values)
     if message is None or column is None:
         return message

@@ -22,7 +22,7 @@ def check(model: Model) -> Checks:
     types = pl.concat([model["load_demands"]["load_type"], model["load_limits"]["load_type"]])
     if types.n_unique() > MAX_LOAD_TYPES:
         message = f"The model has {types.n_unique()} load types; the limit is {MAX_LOAD_TYPES}."
-        yield Finding(Code.SHIPMENT_MODEL_TOO_MANY_CAPACITY_TYPES, message)
+        yield Finding(Code.SHIPMENT_MODEL_TOO_MANY_CAPACITY_TYPES, message, field_path="model")
     if model["load_limits"].height:
         yield from _limits("load_limits")
         yield from _interval("load_limits", "start")

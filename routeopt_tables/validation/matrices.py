@@ -43,6 +43,31 @@ def check(model: Model) -> Checks:
         first = pl.int_range(pl.len()) == unknown.arg_max()
         message = "{distance_m} must be set, as the model has costs or limits on distance."
         yield Rule(general, table, "distance_m", unknown & first, message)
+    yield from _stray_tags(model, "start", "origin")
+    yield from _stray_tags(model, "end", "destination")
+
+
+def _stray_tags(model: Model, end: str, side: str) -> Checks:
+    """A mistyped tag would otherwise leave that end of the route open, and its legs free."""
+    column = f"{end}_tags"
+    tags = model["vehicles"][column].explode().drop_nulls().unique()
+    if tags.is_empty():
+        return
+    uses = [
+        model["matrices"][side],
+        model["matrices"]["profile"],
+        *model["transition_attributes"].select(pl.selectors.ends_with("_tag")),
+    ]
+    used = pl.concat([names.filter(names.is_in(tags.implode())).unique() for names in uses])
+    has_use = pl.col(column).list.eval(pl.element().is_in(used.implode())).list.any()
+    is_placed = pl.col(f"{end}_place_id").is_not_null() | pl.col("ignore").fill_null(False)
+    yield Rule(
+        Code.TAG_ERROR,
+        "vehicles",
+        column,
+        (pl.col(column).list.len() > 0) & ~has_use & ~is_placed,
+        f"The matrix has no {side} among {{{column}}}; name one, or none for an open {end}.",
+    )
 
 
 def _needs_distances(model: Model) -> bool:

@@ -2,6 +2,7 @@
 
 import string
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
@@ -127,8 +128,10 @@ def apply_rules(
 def finding_at(model: Model, rule: Rule, row: int, as_request: bool) -> Finding:
     """The finding for one row that breaks a rule."""
     # An absurd instant has no Python datetime, so all of them are read as numbers.
-    frame = model[rule.table].slice(row, 1)
-    values = frame.with_columns(pl.col(pl.Datetime("us", "UTC")).dt.epoch("us")).row(0, named=True)
+    frame = model[rule.table]
+    in_numbers = frame.with_columns(pl.selectors.datetime().dt.epoch("us"))
+    model = replace(model, tables={**model.tables, rule.table: in_numbers})
+    values = in_numbers.row(row, named=True)
     words, shown = {}, []
     for _, name, _, _ in string.Formatter().parse(rule.message):
         if name and name not in words:

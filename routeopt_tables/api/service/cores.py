@@ -17,7 +17,7 @@ class Cores:
 
     def __init__(self, slots: int, queue: int) -> None:
         self.slots, self.queue = slots, queue
-        self.admitted = self.solving = 0
+        self.admitted = self.waiting = self.solving = 0
         self._free = asyncio.Semaphore(slots)
         self._threads = ThreadPoolExecutor(slots, thread_name_prefix="solve")
 
@@ -34,7 +34,11 @@ class Cores:
 
     async def run(self, work: Callable[[threading.Event], Result]) -> Result:
         """Wait for a turn, first come first served. Cancelling sets the work's stop event."""
-        await self._free.acquire()
+        self.waiting += 1
+        try:
+            await self._free.acquire()
+        finally:
+            self.waiting -= 1
         self.solving += 1
         stop = threading.Event()
         running = asyncio.get_running_loop().run_in_executor(self._threads, work, stop)

@@ -69,7 +69,12 @@ class Service:
         self._tasks: set[asyncio.Task[None]] = set()
 
     def health(self) -> dict[str, object]:
-        return {"status": "SERVING", "solving": self.cores.solving, "operations": len(self._tasks)}
+        return {
+            "status": "SERVING",
+            "solving": self.cores.solving,
+            "waiting": self.cores.waiting,
+            "operations": len(self._tasks),
+        }
 
     async def optimize_tours(
         self, call: Call, deadline_s: float | None, encode: Callable[[Document], Encoded]

@@ -19,7 +19,7 @@ from .evaluation import evaluate, infeasible_shipments
 from .model import Guidance, Model, build_model
 from .objectives import apply_objectives
 from .plan import Plan
-from .replanning import derive_guidance, injected_routes
+from .replanning import derive_guidance, injected_routes, no_worse_than_given
 from .solver import PinnedRouteError, Progress, SearchOptions, SearchResult
 from .travel import (
     GeodesicTravel,
@@ -61,7 +61,7 @@ class Settings:
     search_mode: str | None = None
     workers: int | None = None
     seed: int = 0
-    work: int | None = None
+    work: int | Sequence[int] | None = None
     started_at: float | None = None
     stop: threading.Event | None = None
     on_progress: Callable[[Progress], None] | None = None
@@ -218,12 +218,15 @@ def search(problem: Problem, legs: Legs, settings: Settings = DEFAULT_SETTINGS) 
         settings.on_compile()
     if not is_solving:
         options = replace(options, use_all_time=False, workers=1, work=1, on_progress=None)
+    planned = problem.planned_legs(legs)
     try:
-        result = solver.solve(model, problem.planned_legs(legs), options, guidance)
+        result = solver.solve(model, planned, options, guidance)
     except PinnedRouteError as error:
         findings = pinned_route_findings(model, error.vehicles, problem.as_request)
         raise ValidationError(findings) from None
-    return result if is_solving else nothing
+    if not is_solving:
+        return nothing
+    return replace(result, routes=no_worse_than_given(model, planned, guidance, result.routes))
 
 
 def assemble(

@@ -32,6 +32,7 @@ def judge(request, response, travel=None):
     asked = read_request(request)
     if asked.get("interpret_injected_solutions_using_labels"):
         asked = resolve_labels(asked, []) | {"interpret_injected_solutions_using_labels": False}
+    _drop_ignored_routes(asked)
     if asked.get("model", {}).get("objectives"):
         transforming = asked | {"solving_mode": "TRANSFORM_AND_RETURN_REQUEST"}
         asked = answer(transforming).response["processed_request"]
@@ -40,6 +41,21 @@ def judge(request, response, travel=None):
         asked |= {"use_geodesic_distances": True, "geodesic_meters_per_second": speed}
     faults = referee(to_json(asked, REQUEST), to_json(read_response(response), RESPONSE)).judge()
     assert not faults, "the referee objects:\n" + "\n".join(faults)
+
+
+def _drop_ignored_routes(request):
+    """The contract takes what is ignored out of injected routes; the referee would keep it."""
+    model, constraint = request.get("model"), request.get("injected_solution_constraint", {})
+
+    def is_ignored(kind, message):
+        return model[f"{kind}s"][message.get(f"{kind}_index", 0)].get("ignore")
+
+    constraint["routes"] = [
+        route
+        for route in constraint.get("routes", ())
+        if not is_ignored("vehicle", route)
+        and not any(is_ignored("shipment", visit) for visit in route.get("visits", ()))
+    ]
 
 
 @cache

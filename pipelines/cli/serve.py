@@ -70,6 +70,7 @@ def command(
     from routeopt_tables.api.service.methods import Service
     from routeopt_tables.api.service.operations import Operations
     from routeopt_tables.api.service.server import Listening, serve
+    from routeopt_tables.solver.search import usable_cores
     from routeopt_tables.stages import Settings
 
     token = os.environ.get("ROUTEOPT_TOKEN") or None
@@ -83,7 +84,7 @@ def command(
     solver.warm_up()
 
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
-    cores = solver.usable_cores()
+    cores = usable_cores()
     slots = jobs or cores
     settings = Settings(workers=max(1, cores // slots), seed=seed)
     service = Service(Cores(slots, queue), operations, Access(token, roots), settings, travel)

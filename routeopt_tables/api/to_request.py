@@ -37,6 +37,8 @@ def beyond_the_api(model: Model) -> Iterator[str]:
     """A sentence for each setting of the tables that a request cannot hold."""
     for load_type in model["load_types"].filter("distinct_goods")["load_type"]:
         yield f"The API has no distinct goods: in the request, {load_type!r} is interchangeable."
+    if model["speed_factors"].height:
+        yield "The API has no speed factors: the request leaves traffic to whoever solves it."
     if model.request_options["not_before"] is not None:
         yield "The API has no not_before: the request lets new visits start before that time."
 

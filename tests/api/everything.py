@@ -144,7 +144,10 @@ def everything():
                 "routes": [EARLIER_ROUTE],
                 "skippedShipments": [{"index": 2, "label": "c"}],
                 "constraintRelaxations": [
-                    {"relaxations": [RELAXATION, RELAXATION], "vehicleIndices": [1]},
+                    {
+                        "relaxations": [RELAXATION, {"level": "RELAX_VISIT_TIMES_AFTER_THRESHOLD"}],
+                        "vehicleIndices": [1],
+                    },
                     {"vehicleIndices": [0]},
                     {"relaxations": [RELAXATION]},
                 ],

@@ -107,10 +107,12 @@ def test_a_process_serves_many_models_and_one_that_dies_fails_alone():
 def test_the_sensor_runs_each_dropped_file_once(tmp_path):
     folder, instance = tmp_path / "inbox", dg.DagsterInstance.ephemeral()
     sensor = request_folder.request_folder_sensor(str(folder))
-    context = dg.build_sensor_context(instance=instance)
+    cursors = [None]
 
     def tick():
-        return sensor.evaluate_tick(context).run_requests
+        result = sensor.evaluate_tick(dg.build_sensor_context(instance, cursors[-1]))
+        cursors.append(result.cursor)
+        return result.run_requests
 
     def drop(document, age_s):
         os.utime(save(folder / "north.json", document), (time.time() - age_s,) * 2)

@@ -3,7 +3,7 @@
 import polyline
 import pytest
 
-from routeopt_tables import ValidationError
+from routeopt_tables import ValidationError, solver
 from routeopt_tables.api.optimize import prepare_request
 from routeopt_tables.api.reading import read_request
 from routeopt_tables.model import Freedom
@@ -107,6 +107,12 @@ def test_the_result_is_no_worse_than_its_first_solution(solve):
     first = solve(town(30))
     again = solve(town(30) | {"injectedFirstSolutionRoutes": first["routes"]}, work=1, seed=5)
     assert again["metrics"]["totalCost"] <= first["metrics"]["totalCost"] + 1e-9
+
+
+def test_a_first_solution_outlives_a_search_that_does_worse(solve, monkeypatch):
+    nothing = solver.SearchResult((), cost=0, workers=1, work=1, solve_s=0, progress=())
+    monkeypatch.setattr(solver, "solve", lambda *arguments: nothing)
+    assert labels(solve(road() | {"injectedFirstSolutionRoutes": [BAD_ROUTE]})) == ["", "ca"]
 
 
 def test_labels_replace_indices_and_drop_what_is_gone(solve):

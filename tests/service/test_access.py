@@ -22,22 +22,24 @@ TOKEN = "a token made for this test".replace(" ", "-")
 # gRPC reads its trusted certificates once, so the client has a process of its own.
 CLIENT = """
 import sys
-from google.api_core.exceptions import Unauthorized
+from google.api_core.exceptions import Unauthenticated
 from google.auth.credentials import AnonymousCredentials
 from google.maps import routeoptimization_v1 as api
-from google.oauth2.credentials import Credentials
 
 path, token, *endpoints = sys.argv[1:]
 request = api.OptimizeToursRequest.from_json(open(path).read())
 for transport, endpoint in zip(("rest", "grpc"), endpoints):
-    for credentials in (Credentials(token), AnonymousCredentials()):
-        client = api.RouteOptimizationClient(
-            transport=transport, credentials=credentials, client_options={"api_endpoint": endpoint}
-        )
-        try:
-            print(client.optimize_tours(request, retry=None).metrics.total_cost)
-        except Unauthorized:
-            print("refused")
+    client = api.RouteOptimizationClient(
+        transport=transport,
+        credentials=AnonymousCredentials(),
+        client_options={"api_endpoint": endpoint},
+    )
+    metadata = [("authorization", f"Bearer {token}")]
+    print(client.optimize_tours(request, retry=None, metadata=metadata).metrics.total_cost)
+try:
+    client.optimize_tours(request, retry=None)
+except Unauthenticated:
+    print("refused")
 """
 
 
@@ -70,7 +72,8 @@ def test_the_client_needs_only_an_endpoint_and_credentials_over_tls(tmp_path):
             timeout=60,
             text=True,
         )
-    assert printed.split() == ["65.0", "refused"] * 2
+        assert service.post(json=road(), verify=str(certificate)).status_code == 401
+    assert printed.split() == ["65.0", "65.0", "refused"]
 
 
 @pytest.mark.parametrize(

@@ -116,6 +116,8 @@ async def _body(request: Request, most: int) -> bytes:
             body += inflater.decompress(chunk, most + 1 - len(body)) if is_gzip else chunk
             if len(body) > most:
                 raise too_large
+        if is_gzip and not inflater.eof:
+            raise zlib.error
     except zlib.error:
         raise InputError("the body is not the gzip that Content-Encoding says it is") from None
     except (ClientDisconnect, TimeoutError):

@@ -44,7 +44,10 @@ from .validation import (
 )
 
 ALL_TIME = "CONSUME_ALL_AVAILABLE_TIME"
+DETECT = "DETECT_SOME_INFEASIBLE_SHIPMENTS"
 DEFAULT_TIMEOUT_S = 60
+# The API's own bound: what cannot be done in straight lines at this speed cannot on any road.
+_BEST_CASE_METERS_PER_SECOND = 36
 # What is kept back from a timeout to evaluate the plan and write it out.
 _WRAP_UP_S, _WRAP_UP_S_PER_VISIT = 0.1, 0.0002
 
@@ -139,7 +142,9 @@ def prepare(
         travel = GeodesicTravel()
         message = f"No travel source is given, so travel is {travel.description}."
         findings.append(Finding(Code.WARNING_DEFAULT_TRAVEL, message))
-    if travel is not None:
+    if travel is None and model.request_options["solving_mode"] == DETECT:
+        travel = GeodesicTravel(_BEST_CASE_METERS_PER_SECOND)
+    elif travel is not None:
         findings += road_option_warnings(model, travel, as_request)
     model = apply_objectives(model)
     return Problem(model, travel, derive_guidance(model), findings, as_request, began)
@@ -209,7 +214,7 @@ def search(problem: Problem, legs: Legs, settings: Settings = DEFAULT_SETTINGS) 
         return SearchResult(given, cost=0, workers=0, work=0, solve_s=0, progress=())
     nothing = SearchResult((), cost=0, workers=0, work=0, solve_s=0, progress=())
     is_solving = problem.solving_mode == "DEFAULT_SOLVE"
-    tries_pins = problem.solving_mode == "DETECT_SOME_INFEASIBLE_SHIPMENTS" and guidance.pinned
+    tries_pins = problem.solving_mode == DETECT and guidance.pinned
     if not (is_solving or tries_pins):
         return nothing
 
@@ -238,7 +243,7 @@ def assemble(
         tables = _evaluated(problem, legs, result)
     else:
         tables = {"plans": pl.DataFrame({"label": [model.request_options["label"]]})}
-    if problem.solving_mode == "DETECT_SOME_INFEASIBLE_SHIPMENTS":
+    if problem.solving_mode == DETECT:
         tables["skipped_shipments"] = infeasible_shipments(model, legs, problem.guidance)
     tables["plans"] = tables["plans"].with_columns(
         created_at=datetime.now(UTC),

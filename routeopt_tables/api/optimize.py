@@ -14,6 +14,7 @@ from ..plan import Plan
 from ..replanning import injected_routes
 from ..stages import (
     DEFAULT_SETTINGS,
+    DETECT,
     Problem,
     Settings,
     check_places,
@@ -89,12 +90,12 @@ def answer(
             check_places(problem)
             extra = {} if mode == "VALIDATE_ONLY" else _transformed(request, tables)
             return Answer(_reply(request) | extra, problem.warnings, tables)
-        if request.get("refresh_details_routes") and mode != "DETECT_SOME_INFEASIBLE_SHIPMENTS":
+        if request.get("refresh_details_routes") and mode != DETECT:
             response = _reply(request, problem.warnings) | {"routes": _redrawn(request, problem)}
             return Answer(response, problem.warnings, tables)
         plan = plan_problem(problem, settings)
     except ValidationError as error:
-        is_infeasible = mode == "DETECT_SOME_INFEASIBLE_SHIPMENTS" and all(
+        is_infeasible = mode == DETECT and all(
             finding.code == Code.INJECTED_SOLUTION_CONSTRAINED_ROUTE_PORTION_INFEASIBLE
             for finding in error.findings
         )

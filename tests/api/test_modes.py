@@ -10,7 +10,7 @@ from routeopt_tables import InputError, RunError, optimize_tours, solver
 from routeopt_tables.model import TimedRoute
 from routeopt_tables.travel import GeodesicTravel
 from tests.api.everything import everything
-from tests.api.town import changed, injected, labels, road, town
+from tests.api.town import at, changed, injected, labels, road, town
 from tests.refereeing import judge
 
 TOO_HEAVY = {
@@ -110,6 +110,12 @@ def test_detection_lists_only_the_impossible(solve):
     [skip] = response.pop("skippedShipments")
     assert response == {}
     assert (skip["label"], skip["reasons"][0]["exampleExceededCapacityType"]) == ("b", "kg")
+
+
+def test_detection_needs_no_source_of_travel(solve):
+    too_soon = {"model.shipments[2].deliveries[0].timeWindows": [{"endTime": at(8, 1)}]}
+    response = solve(changed(town(geodesic=False), too_soon) | {"solvingMode": 2})
+    assert [skip["label"] for skip in response["skippedShipments"]] == ["s2"]
 
 
 def test_detection_reports_an_infeasible_constraint_as_an_error(solve):

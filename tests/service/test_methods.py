@@ -11,6 +11,7 @@ from google.maps import routeoptimization_v1 as api
 
 from routeopt_tables.api import uris
 from tests.api.test_batch import BAD, config
+from tests.api.test_docs import example_in
 from tests.api.town import changed, road, save, town
 from tests.refereeing import judge
 from tests.service.running import PARENT, serving, wait_for
@@ -57,6 +58,13 @@ def test_optimize_tours(client):
     response = client.optimize_tours(message(road()), retry=None)
     judge(road(), response)
     assert response.metrics.total_cost == 65
+
+
+def test_the_manuals_example_reaches_the_service(service):
+    example = example_in("service").replace("http://127.0.0.1:8080", service.url)
+    example = example.replace("127.0.0.1:8081", service.grpc_address)
+    assert service.url in example and service.grpc_address in example
+    exec(example, {})
 
 
 def test_errors_have_googles_shape(client):

@@ -11,6 +11,13 @@ from .status import Refusal
 
 Result = TypeVar("Result")
 
+_UPLOAD_GRACE_S, _SLOWEST_BYTES_PER_S = 30, 2**20
+
+
+def upload_time(size: int) -> asyncio.Timeout:
+    """How long a body may take to arrive, as its caller holds a place in the queue meanwhile."""
+    return asyncio.timeout(_UPLOAD_GRACE_S + size / _SLOWEST_BYTES_PER_S)
+
 
 class Cores:
     """All methods are called on the event loop. Only the work itself runs in threads."""

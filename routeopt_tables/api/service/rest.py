@@ -19,13 +19,13 @@ from ...errors import InputError
 from ..messages import to_json
 from ..shapes import RESPONSE, Document
 from .access import is_loopback
+from .cores import upload_time
 from .methods import METHODS, OPTIMIZE_TOURS, Service
 from .operations import Call
 from .status import Refusal, status_of
 
 Handler = Callable[[Request], Awaitable[Response]]
 
-BODY_IDLE_S = 30
 _HTTP_CODES = {
     "INVALID_ARGUMENT": 400,
     "UNAUTHENTICATED": 401,
@@ -107,15 +107,18 @@ def _deadline_s(request: Request) -> float | None:
 
 async def _body(request: Request, most: int) -> bytes:
     too_large = InputError(f"the body is larger than {most / 2**20:g} MiB; use OptimizeToursUri")
-    if int(request.headers.get("content-length", 0)) > most:
+    size = int(request.headers.get("content-length", most))
+    if size > most:
         raise too_large
     is_gzip = request.headers.get("content-encoding") == "gzip"
-    inflater, body, chunks = zlib.decompressobj(wbits=31), bytearray(), request.stream()
+    inflater, body, received = zlib.decompressobj(wbits=31), bytearray(), 0
     try:
-        while chunk := await asyncio.wait_for(anext(chunks, b""), BODY_IDLE_S):
-            body += inflater.decompress(chunk, most + 1 - len(body)) if is_gzip else chunk
-            if len(body) > most:
-                raise too_large
+        async with upload_time(size):
+            async for chunk in request.stream():
+                received += len(chunk)
+                body += inflater.decompress(chunk, most + 1 - len(body)) if is_gzip else chunk
+                if max(received, len(body)) > most:
+                    raise too_large
         if is_gzip and not inflater.eof:
             raise zlib.error
     except zlib.error:

@@ -13,9 +13,9 @@ from grpc_status import rpc_status
 
 from ..messages import protobuf_of, to_message
 from ..shapes import Document
+from .cores import upload_time
 from .methods import METHODS, OPTIMIZE_TOURS, Service, decode
 from .operations import Call
-from .rest import BODY_IDLE_S
 from .status import Refusal, shortened, status_of
 
 Context: TypeAlias = grpc.aio.ServicerContext
@@ -24,15 +24,13 @@ Handler = Callable[[AsyncIterator[bytes], Context], Awaitable[bytes]]
 SERVICE_NAME = "google.maps.routeoptimization.v1.RouteOptimization"
 # A status travels in a trailer, beside its own message, and clients refuse those over 8 KiB.
 _MOST_STATUS_BYTES = 4000
-# The slowest upload that is waited for.
-_LEAST_BYTES_PER_S = 2**20
 
 
 def grpc_server(service: Service, max_body_bytes: int) -> grpc.aio.Server:
     async def body_of(bodies: AsyncIterator[bytes]) -> bytes:
-        patience_s = BODY_IDLE_S + max_body_bytes / _LEAST_BYTES_PER_S
         try:
-            return await asyncio.wait_for(anext(aiter(bodies)), patience_s)
+            async with upload_time(max_body_bytes):
+                return await anext(aiter(bodies))
         except (StopAsyncIteration, TimeoutError):
             raise Refusal("CANCELLED", "No request arrived.") from None
 

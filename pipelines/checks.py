@@ -4,14 +4,13 @@ import warnings
 from collections.abc import Iterator, Sequence
 
 import dagster as dg
+from dagster import AssetCheckSeverity as Severity
 
 from routeopt_tables.warehouse.catalog import purpose_of, sql_files
 from routeopt_tables.warehouse.query import count_faults
 
 from .partitions import partition_of
 from .resources import RouteoptResource, plain_failures
-
-FRESHNESS = "plan_is_fresh"
 
 _ASSETS = {
     "costs_add_up": "costs",
@@ -22,7 +21,7 @@ _ASSETS = {
     "visits_within_windows": "visits",
 }
 # These tell of the day's orders; the others would tell of a fault in the plan itself.
-_WARNINGS = (FRESHNESS, "mandatory_shipments_served")
+_WARNINGS = ("plan_is_fresh", "mandatory_shipments_served")
 
 
 def build_checks(partitions: dg.PartitionsDefinition, prefix: Sequence[str]) -> dg.AssetsDefinition:
@@ -50,12 +49,8 @@ def build_checks(partitions: dg.PartitionsDefinition, prefix: Sequence[str]) -> 
                 passed=not faults[check.name],
                 asset_key=check.asset_key,
                 check_name=check.name,
-                severity=severity_of(check.name),
+                severity=Severity.WARN if check.name in _WARNINGS else Severity.ERROR,
                 metadata={"rows_at_fault": faults[check.name], "view": f"check_{check.name}"},
             )
 
     return sql_checks
-
-
-def severity_of(name: str) -> dg.AssetCheckSeverity:
-    return dg.AssetCheckSeverity.WARN if name in _WARNINGS else dg.AssetCheckSeverity.ERROR

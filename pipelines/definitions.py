@@ -4,4 +4,7 @@ import os
 
 from .factory import build_definitions
 
-defs = build_definitions(os.environ.get("ROUTEOPT_WAREHOUSE") or "warehouse")
+defs = build_definitions(
+    os.environ.get("ROUTEOPT_WAREHOUSE") or "warehouse",
+    request_folder=os.environ.get("ROUTEOPT_REQUEST_FOLDER"),
+)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Sequence
 from datetime import date
+from typing import Any
 
 import dagster as dg
 
@@ -10,6 +11,7 @@ from routeopt_tables.warehouse import Warehouse
 
 from .assets import build_assets
 from .checks import build_checks
+from .metadata import INPUT_ASSETS
 from .partitions import build_partitions
 from .resources import RouteoptResource
 from .schedules import nightly_schedule
@@ -24,21 +26,37 @@ def build_definitions(
     key_prefix: str | Sequence[str] = (),
     osrm: str | None = None,
     osm: str | None = None,
+    request_folder: str | None = None,
 ) -> dg.Definitions:
     """The assets, checks, job, schedule and sensor over a warehouse, for `Definitions.merge`.
 
     `key_prefix` keeps asset names such as `shipments` apart from your own. `osrm` or `osm` gives
-    roads to the regions for which `routeopt.toml` names no source of travel.
+    roads to the regions for which `routeopt.toml` names no source of travel. With
+    `request_folder`, a sensor solves each request file that is dropped there.
     """
     opened = Warehouse(warehouse)
     prefix = [key_prefix] if isinstance(key_prefix, str) else list(key_prefix)
     resource = RouteoptResource(warehouse=opened.storage.root, osrm=osrm, osm=osm)
     job, assets = build_job(opened, opened.dates(), prefix)
+    check_job = dg.define_asset_job(
+        "check_plan",
+        dg.AssetSelection.assets(*([*prefix, name] for name in INPUT_ASSETS))
+        | dg.AssetSelection.checks(*(key for asset in assets for key in asset.check_keys)),
+        description="Look at what is loaded for a partition, and check its current plan.",
+        executor_def=dg.in_process_executor,
+    )
+    jobs: list[Any] = [job, check_job]
+    sensors = [warehouse_sensor(check_job, prefix)]
+    if request_folder:
+        from .request_folder import request_folder_sensor, solve_request
+
+        jobs.append(solve_request)
+        sensors.append(request_folder_sensor(request_folder))
     return dg.Definitions(
         assets=assets,
-        jobs=[job],
+        jobs=jobs,
         schedules=[nightly_schedule(job, opened.config)],
-        sensors=[warehouse_sensor(prefix)],
+        sensors=sensors,
         resources={"routeopt": resource},
     )
 

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import cached_property
+from numbers import Integral, Real
 
 import polars as pl
 
@@ -69,6 +70,21 @@ class Settings:
     stop: threading.Event | None = None
     on_progress: Callable[[Progress], None] | None = None
     on_compile: Callable[[], None] | None = None
+
+    def __post_init__(self) -> None:
+        if self.search_mode not in (None, "RETURN_FAST", ALL_TIME):
+            raise InputError(f"search_mode: {self.search_mode!r} is not RETURN_FAST or {ALL_TIME}")
+        for name, kind, least in (
+            ("timeout_s", Real, 0),
+            ("workers", Integral, 1),
+            ("seed", Integral, 0),
+        ):
+            value = getattr(self, name)
+            if value is not None and not (
+                isinstance(value, kind) and least <= float(value) < 2**63
+            ):
+                whole = "whole " if kind is Integral else ""
+                raise InputError(f"{name}: {value!r} is not a {whole}number from {least}")
 
 
 DEFAULT_SETTINGS = Settings()

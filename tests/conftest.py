@@ -3,6 +3,7 @@
 import pytest
 
 from tests import refereeing
+from tests.desk import Desk
 from tests.object_stores import gs_bucket, s3_bucket
 
 __all__ = ["gs_bucket", "s3_bucket"]
@@ -20,3 +21,10 @@ def shared():
 def solve():
     """`solve(request, **options)` gives a response as canonical JSON, once it has been judged."""
     return refereeing.solve
+
+
+@pytest.fixture
+def desk(tmp_path, monkeypatch):
+    """A folder with a warehouse of its own, apart from any Dagster instance of the user's."""
+    monkeypatch.delenv("DAGSTER_HOME", raising=False)
+    return Desk(tmp_path)

@@ -1,12 +1,16 @@
 """`routeopt sql`"""
 
+import shutil
 import sys
 from pathlib import Path
+from tempfile import SpooledTemporaryFile
 
 import click
 
 from .options import warehouse_option
 from .results import FORMATS, write_result
+
+_IN_MEMORY_BYTES = 64 << 20
 
 
 @click.command("sql")
@@ -46,6 +50,11 @@ def command(query: str, form: str | None, output: Path | None, dates: str, wareh
         raise click.UsageError("Parquet is not text; name a file with -o.")
     with connect(Warehouse(warehouse), query, dates) as connection:
         result = connection.sql(query)
-        if result is not None:
-            with click.open_file(output or "-", "wb", atomic=bool(output)) as stream:
-                write_result(result, form, stream)
+        if result is None:
+            return
+        # A query may fail at its last row, and must then leave no output that looks whole.
+        with SpooledTemporaryFile(_IN_MEMORY_BYTES) as spool:
+            write_result(result, form, spool)
+            spool.seek(0)
+            with click.open_file(output or "-", "wb") as stream:
+                shutil.copyfileobj(spool, stream)

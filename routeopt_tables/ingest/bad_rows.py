@@ -32,7 +32,7 @@ def rejected_rows(sheet: Sheet) -> pl.DataFrame:
     """A sheet's problems as rows of `rejected_rows`, with the cells as the user wrote them."""
     problems = sheet.bad_rows()
     written = sheet.original.join(problems, ROW, "semi")
-    readable = pl.exclude(ROW, pl.Binary, pl.Object)
+    readable = pl.selectors.all() - pl.selectors.by_name(ROW) - pl.selectors.binary()
     cells = written.select(ROW, cells=pl.struct(readable).struct.json_encode())
     scopes = sheet.frame.select(ROW, "service_date", "region")
     rows = problems.join(scopes, ROW, "left", maintain_order="left")

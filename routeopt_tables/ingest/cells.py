@@ -23,6 +23,7 @@ _FLAGS = {
 }
 _EMPTY = "the cell is empty; fill it in, or remove the row"
 _DATABASE_NULLS = ["NULL", "null", "\\N"]
+_TOTALS = ("total", "totals", "grand_total", "sum", "summe", "gesamt")
 _STORABLE = (pl.String, pl.Boolean, pl.Date, pl.Int64, pl.Float64)
 
 
@@ -38,6 +39,7 @@ def type_cells(
     sheet.put(*(_storable(sheet.frame[name]) for name in own_columns(sheet)))
     numbers, times = NumberReader(sheet, options.decimal), TimeReader(sheet, options.date_order)
     _fill_scope(sheet, options, times)
+    _refuse_totals(sheet)
     for column in columns:
         cells = sheet.frame[column.name]
         if column.required:
@@ -68,9 +70,15 @@ def _prepared(sheet: Sheet, cells: pl.Series, column: Column) -> pl.Series:
         return cells
     text = _as_text(sheet, cells)
     if kind in (TEXT, TEXTS):
-        return text.str.normalize("NFC")
+        return _composed(text)
     is_null = text.is_in(_DATABASE_NULLS)
     return text.set(is_null, None) if is_null.any() else text
+
+
+def _composed(text: pl.Series) -> pl.Series:
+    """macOS writes an accent apart from its letter. Most columns are ASCII, and need nothing."""
+    is_ascii = text.str.len_bytes().sum() == text.str.len_chars().sum()
+    return text if is_ascii else text.str.normalize("NFC")
 
 
 def _as_text(sheet: Sheet, cells: pl.Series) -> pl.Series:
@@ -92,7 +100,7 @@ def _storable(cells: pl.Series) -> pl.Series:
     """A column of the user's own, in one of the few types that the catalog can merge."""
     dtype = cells.dtype
     if dtype == pl.String:
-        return cells.str.normalize("NFC")
+        return _composed(cells)
     if dtype in _STORABLE:
         return cells
     if isinstance(dtype, pl.Datetime):
@@ -115,7 +123,7 @@ def _fill_scope(sheet: Sheet, options: ReadOptions, times: TimeReader) -> None:
             continue
         cells = sheet.frame[name]
         if name == "region":
-            values = _as_text(sheet, cells).str.normalize("NFC")
+            values = _composed(_as_text(sheet, cells))
             too_long = values.str.len_chars() > MAX_REGION_LENGTH
             sheet.complain_of_values(values, too_long, f"is over {MAX_REGION_LENGTH} characters")
             values = values.set(too_long.fill_null(False), None)
@@ -140,6 +148,15 @@ def _fill_scope(sheet: Sheet, options: ReadOptions, times: TimeReader) -> None:
         raise sheet.refusal(
             sheet.frame["service_date"], dated, "is a date, but --standing means every date"
         )
+
+
+def _refuse_totals(sheet: Sheet) -> None:
+    """A last row of sums would otherwise pass for one more shipment or vehicle."""
+    if sheet.table.name in ("shipments", "vehicles") and sheet.frame.height > 1:
+        row, last_id = sheet.frame.select(ROW, sheet.table.key[0]).row(-1)
+        if plain_name(last_id or "") in _TOTALS:
+            reason = f"'{last_id}' looks like a row of totals; remove it, or give it another id"
+            sheet.complain(pl.Series([row]), sheet.table.key[0], reason)
 
 
 def _flag(text: str) -> bool:

@@ -15,6 +15,8 @@ HEADER_SEARCH_ROWS = 50
 MAX_COLUMNS = 2_000
 PARTITION_COLUMNS = ("service_date", "region")
 
+_STRAYS = {"\N{NO-BREAK SPACE}": " ", "\0": "", "\N{ZERO WIDTH NO-BREAK SPACE}": ""}
+
 
 def known_count(cells: Sequence[str | None], table: Table) -> int:
     """How many of a row's cells name a column of the table."""
@@ -38,7 +40,7 @@ def under_header(cells: pl.DataFrame, header: Sequence[str | None], source: str)
     """Name the columns of a grid of text, and drop its empty rows and empty nameless columns."""
     if len(header) > MAX_COLUMNS:
         raise InputError(f"{source} has {len(header):,} columns; the limit is {MAX_COLUMNS:,}")
-    cells = cells.with_columns(_tidy(column) for column in cells.drop(ROW))
+    cells = _tidy(cells)
     names: dict[str, str] = {}
     for position, (column, written) in enumerate(zip(cells.drop(ROW), header, strict=True), 1):
         name = (written or "").strip()
@@ -89,6 +91,12 @@ def own_columns(sheet: Sheet) -> list[str]:
     return [n for n in sheet.frame.columns if n not in special and not sheet.table.column(n)]
 
 
-def _tidy(cells: pl.Series) -> pl.Expr:
-    text = pl.col(cells.name).str.strip_chars()
-    return pl.when(text != "").then(text)
+def _tidy(cells: pl.DataFrame) -> pl.DataFrame:
+    """Web pages leave no-break spaces in a cell, and fixed-width exports NULs."""
+    text = pl.col(pl.String)
+    has_strays = cells.select(text.str.contains_any(list(_STRAYS)).any())
+    strayed = pl.col([found.name for found in has_strays if found.item()])
+    stripped = cells.with_columns(strayed.str.replace_many(_STRAYS))
+    return stripped.with_columns(text.str.strip_chars()).with_columns(
+        pl.when(text != "").then(text)
+    )

@@ -17,6 +17,14 @@ _SAME_WORD = {
     "demand": "load",
     "dropoff": "delivery",
 }
+_SAME_NAME = {
+    "penalty": "penalty_cost",
+    "service_time": "delivery_duration_s",
+    **dict.fromkeys(("start_time", "shift_start"), "start_earliest"),
+    **dict.fromkeys(("end_time", "shift_end"), "end_latest"),
+}
+# One slip from a word of ours, but words in their own right.
+_OTHER_WORDS = {"lead", "road", "loan", "post", "host", "last", "lot", "star", "state", "legion"}
 # Words that change the unit, or add nothing: `delivery_duration_min`, `delivery_latest_time`.
 _UNITS = {
     *("s", "sec", "secs", "seconds", "min", "mins", "minutes", "h", "hours", "time"),
@@ -30,6 +38,8 @@ def intended_column(name: str, table: Table) -> str | None:
     words = "_".join(_SAME_WORD.get(word, word) for word in name.split("_")).split("_")
     if table.column("_".join(words)):
         return "_".join(words)
+    if _SAME_NAME.get(name) in table.columns:
+        return _SAME_NAME[name]
     if name in table.load_columns:
         return f"{name}_kg, with the load type as its last word"
     if words[-1] in _NEEDS_A_SIDE:
@@ -60,7 +70,7 @@ def _distance(words: list[str], known: list[str]) -> int | None:
     meant = "".join(word for word in known if word not in words)
     allowed = 2 if len(meant) >= 8 else 1 if len(meant) >= 3 else 0
     slips = OSA.distance(typed, meant)
-    return slips if slips <= allowed else None
+    return slips if slips <= allowed and typed not in _OTHER_WORDS else None
 
 
 def _without_unit(words: list[str]) -> list[str]:

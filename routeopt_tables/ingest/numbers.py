@@ -106,8 +106,8 @@ class NumberReader:
         separator = self._sheet.separator
         if separator != ";" and not self._has_commas:
             return "."
-        if separator is None and not cells.str.contains(",", literal=True).any():
-            return "."  # a workbook's or a JSON file's own numbers, whatever text stands elsewhere
+        if separator is None and not cells.str.contains(r",|\.\d\d0$").any():
+            return "."  # a workbook's own numbers, which never end in a needless zero
         marks = self._marks[cells.name] or set().union(*self._marks.values())
         if len(marks) != 1:
             return None
@@ -118,7 +118,8 @@ class NumberReader:
 
     @cached_property
     def _has_commas(self) -> bool:
-        return any(cells.str.contains(",", literal=True).any() for cells in self._text)
+        found = pl.DataFrame(self._text).select(pl.all().str.contains(",", literal=True).any())
+        return any(column.item() for column in found)
 
     @cached_property
     def _marks(self) -> dict[str, set[str]]:

@@ -10,8 +10,11 @@ from ..schema import MODEL_TABLES
 from ..schema.declarations import INSTANT
 from ..validation import Code, Finding, validate
 from ..validation.limits import MOST_MAX_ERRORS
+from .extremes import extreme_shipments
 
 Tables = Mapping[str, pl.DataFrame]
+
+LONG_TABLE_ROWS = 20_000
 
 _ID_TABLES = ("shipments", "vehicles", "places")
 _SOME_MATRIX = pl.DataFrame({"origin": "", "destination": "", "duration_s": 0, "distance_m": 0})
@@ -24,6 +27,21 @@ def broken_rules(tables: Tables) -> Iterator[tuple[dict, Finding]]:
     What depends on a table that may yet be loaded is left to the run.
     """
     tables = {name: _with_instants(name, frame) for name, frame in tables.items()}
+    if _is_long_and_flat(tables):
+        # Should these be clean, the rest is; and the run validates everything in any case.
+        tried = tables | {"shipments": extreme_shipments(tables["shipments"])}
+        if not any(_errors_by_partition(tried)):
+            return
+    yield from _errors_by_partition(tables)
+
+
+def _is_long_and_flat(tables: Tables) -> bool:
+    referred = {column.refers_to for name in tables for column in MODEL_TABLES[name].own_columns}
+    is_long = "shipments" in tables and tables["shipments"].height > LONG_TABLE_ROWS
+    return is_long and "shipments" not in referred
+
+
+def _errors_by_partition(tables: Tables) -> Iterator[tuple[dict, Finding]]:
     scopes = pl.concat(
         f.select("service_date", "region").unique() for f in tables.values()
     ).unique()

@@ -18,6 +18,9 @@ from .sheet import ROW, Sheet
 
 MAX_UNPACKED_BYTES = 2 << 30
 
+# A program may write a formula without its result, which would read as an empty cell.
+_UNCOMPUTED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f>[^<]*</f>(<v ?/>|<v></v>)?</c>')
+
 Grid = list[list[str | None]]
 
 
@@ -70,6 +73,9 @@ def _grids(path: Path) -> dict[str, Grid]:
         with zipfile.ZipFile(path) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
                 raise ValueError("it unpacks to more than 2 GiB")
+            for name in archive.namelist():
+                if "worksheets/" in name and (found := _UNCOMPUTED.search(archive.read(name))):
+                    raise ValueError(f"the formula in {found[1].decode()} was never computed")
         with warnings.catch_warnings(), path.open("rb") as file:
             warnings.simplefilter("ignore")  # they concern styles and extensions, never values
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)

@@ -102,7 +102,9 @@ def _table_views() -> Iterator[tuple[str, str]]:
         for view in (name, f"standing_{name}"):
             yield view, _scan(f"coalesce(getvariable('routeopt_files')['{view}'], [])", view)
     for name in KEPT_INPUTS:
-        yield f"all_{name}", _scan(_in_runs("routeopt_all_runs", f"inputs/{name}"), f"all_{name}")
+        kept = f"inputs/{name}"
+        yield f"planned_{name}", _scan(_in_runs("routeopt_current_runs", kept), f"all_{name}")
+        yield f"all_{name}", _scan(_in_runs("routeopt_all_runs", kept), f"all_{name}")
     rejected = _read("getvariable('routeopt_rejected_files')", REJECTED_ROWS.name)
     yield (
         REJECTED_ROWS.name,

@@ -29,6 +29,10 @@ class Settings:
     osrm: str | dict[str, str] | None = None
     osm: str | None = None
 
+    def __post_init__(self) -> None:
+        if len(stated := [name for name in _TRAVEL if getattr(self, name)]) > 1:
+            raise InputError(f"{' and '.join(stated)} are each a source of travel; keep one")
+
     def over(self, other: "Settings") -> "Settings":
         """These settings, with `other` filling in. One source of travel displaces another."""
         stated = {name: value for name, value in asdict(self).items() if value is not None}
@@ -68,15 +72,11 @@ def parse_config(data: bytes, source: str) -> Config:
     for region, section in sections.items():
         where = source if region is None else f"{source}, region {region!r}"
         values = {key: _checked(key, value, where) for key, value in section.items()}
-        if len(stated := [key for key in _TRAVEL if key in values]) > 1:
-            raise InputError(
-                f"{where}: {' and '.join(stated)} are each a source of travel; keep one"
-            )
         try:
             clocks[region] = Clock(**{f.name: values.pop(f.name, None) for f in fields(Clock)})
+            settings[region] = Settings(**values)
         except InputError as error:
-            raise InputError(f"{where}, timezone: {error}") from None
-        settings[region] = Settings(**values)
+            raise InputError(f"{where}: {error}") from None
     return Config(settings, clocks, _time_of_day(schedule, f"{source}, schedule"))
 
 
@@ -97,7 +97,7 @@ _RULES = {
         '"RETURN_FAST" or "CONSUME_ALL_AVAILABLE_TIME"',
     ),
     "workers": (lambda v: _is_number(v, 1, 1024, int), "a whole number from 1 to 1024"),
-    "seed": (lambda v: _is_number(v, 0, 2**31 - 1, int), "a whole number from 0 to 2147483647"),
+    "seed": (lambda v: _is_number(v, 0, 2**32 - 1, int), "a whole number from 0 to 4294967295"),
     "geodesic_meters_per_second": (lambda v: _is_number(v, 1, 1e6), "a number from 1"),
     "osrm": (
         lambda v: _is_text(v) or (isinstance(v, dict) and all(map(_is_text, v.values()))),

@@ -3,6 +3,7 @@
 import hashlib
 import re
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from datetime import time
 from typing import NamedTuple
@@ -19,6 +20,7 @@ from .storage import Storage
 FLEET_TABLES = tuple(name for name, t in MODEL_TABLES.items() if t.key[:1] == ("vehicle_id",))
 RESET = "reset"
 
+_WRITERS = 8
 _FILE = re.compile(rf"({ID})\.(?:(\w+)\.parquet|{RESET})")
 
 
@@ -52,15 +54,19 @@ def store_load(storage: Storage, batch: Batch, clock: Clock, replace: bool) -> s
     folders = {folder_of(*wider) for scope in batch.tables for wider in _scopes_for(scope)}
     earlier = (file.load_id for folder in folders for file in files_in(storage, folder))
     load_id = new_id(after=max(earlier, default=""))
-    for region in {scope.region for scope in batch.tables} - {None}:
-        if not storage.exists(path := f"regions/{region_key(region)}.json"):
-            storage.write_json(path, {"region": region})
     note_columns(storage, batch.tables)
-    for scope, tables in batch.tables.items():
-        for name, frame in tables.items():
-            storage.write_table(InputFile(folder_of(*scope), load_id, name).path, frame)
+
+    def write(scope: Scope) -> None:
+        folder, named = folder_of(*scope), f"regions/{region_key(scope.region)}.json"
+        if scope.region is not None and not storage.exists(named):
+            storage.write_json(named, {"region": scope.region})
+        for name, frame in batch.tables[scope].items():
+            storage.write_table(InputFile(folder, load_id, name).path, frame)
         if replace:
-            storage.write(InputFile(folder_of(*scope), load_id, RESET).path, b"")
+            storage.write(InputFile(folder, load_id, RESET).path, b"")
+
+    with ThreadPoolExecutor(_WRITERS) as writers:
+        list(writers.map(write, batch.tables))
     if batch.rejected.height:
         rejected = _beside_their_files(batch, load_id)
         storage.write_table(f"loads/{load_id}.rejected_rows.parquet", rejected)

@@ -103,6 +103,8 @@ class Planning:
         workers, seed, work = facts.select("workers", "seed", "work").row(0)
         if self.run.has(LEG_FILES[-1]):  # The stored legs stand in for roads that may be gone.
             self.problem = stages.prepare(build_model(self.tables, self.run.day_start))
+        # A search that followed the clock is repeated round by round.
+        work = self.run.table("search_progress")["work"].to_list() or work
         return self._search(
             stages.Settings(_NO_LIMIT_S, "RETURN_FAST", workers, seed, work, on_compile=on_compile)
         )

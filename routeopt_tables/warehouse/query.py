@@ -45,7 +45,7 @@ def sql_errors() -> Iterator[None]:
         if re.search(r"magic bytes|too small to be a Parquet|Footer length|TProtocol", message):
             raise RunError(
                 f"a Parquet file is truncated or damaged; restore it, or load or run its partition "
-                f"again. {message}"
+                f"again and prune the old run. {message}"
             ) from error
         if isinstance(error, duckdb.CatalogException):
             message += '\nList the tables and views with routeopt sql "SHOW TABLES".'

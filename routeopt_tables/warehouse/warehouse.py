@@ -107,13 +107,7 @@ class Warehouse:
             name: MODEL_TABLES[name].empty().select(MODEL_TABLES[name].key or pl.all())
             for name in {"shipments", "vehicles", *standing}
         }
-        stored = {
-            name: frame.select(
-                *(pl.repeat(v, frame.height).alias(k) for k, v in partition._asdict().items()),
-                pl.all(),
-            )
-            for name, frame in (hidden | dict(tables)).items()
-        }
+        stored = {n: _as_loaded(n, frame, partition) for n, frame in (hidden | {**tables}).items()}
         batch = Batch({Scope(*partition): stored}, REJECTED_ROWS.empty(), [])
         load_id = self.store(batch, Clock(timezone), replace=True)
         own = {name: InputFile(folder_of(*partition), load_id, name) for name in stored}
@@ -178,3 +172,9 @@ class Warehouse:
         """Whether tables were loaded since the current plan's inputs were read."""
         record = self.current_record(partition)
         return record is not None and record.inputs_version != self.inputs(partition).version
+
+
+def _as_loaded(name: str, frame: pl.DataFrame, partition: Partition) -> pl.DataFrame:
+    known = filter(None, map(MODEL_TABLES[name].column, frame.columns))
+    keys = [pl.repeat(value, frame.height).alias(key) for key, value in partition._asdict().items()]
+    return frame.cast({column.name: column.kind.dtype for column in known}).select(*keys, pl.all())

@@ -1,0 +1,1 @@
+"""How fast a warehouse loads and answers, as whole processes."""

@@ -1,0 +1,31 @@
+"""Read files as `routeopt load` does, with no warehouse."""
+
+from datetime import UTC, datetime
+
+from routeopt_tables.ingest import Clock, ReadOptions, make_batch, read_paths, type_sheets
+from tests.desk import DAY, ZONE
+
+
+def read_batch(*paths, clock=None, **flags):
+    options = ReadOptions(**{"service_date": DAY, "region": "north"} | flags)
+    sheets = read_paths(paths, options)
+    type_sheets(sheets, options, lambda region: clock or Clock(ZONE))
+    return make_batch(sheets, options)
+
+
+def read(*paths, table="shipments", **flags):
+    [tables] = read_batch(*paths, **flags).tables.values()
+    return tables[table].drop("service_date", "region")
+
+
+def read_cells(desk, separator=",", clock=None, flags=None, **columns):
+    """The typed columns of shipments that have the given cells."""
+    lines = [["shipment_id", "delivery_place_id", *columns]]
+    for number, row in enumerate(zip(*columns.values(), strict=True)):
+        lines.append([f"s{number}", "here", *(f'"{cell}"' for cell in row)])
+    path = desk.write("shipments.csv", "\n".join(map(separator.join, lines)))
+    return read(path, clock=clock, **flags or {}).select(list(columns)).to_dict(as_series=False)
+
+
+def utc(day, hour, minute=0, month=3):
+    return datetime(2027, month, day, hour, minute, tzinfo=UTC)

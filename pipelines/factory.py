@@ -46,7 +46,7 @@ def build_definitions(
         executor_def=dg.in_process_executor,
     )
     jobs: list[Any] = [job, check_job]
-    sensors = [warehouse_sensor(check_job, prefix)]
+    sensors = [warehouse_sensor(check_job, assets[0].partitions_def, prefix)]
     if request_folder:
         from .request_folder import request_folder_sensor, solve_request
 

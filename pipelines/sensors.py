@@ -25,7 +25,9 @@ WHERE service_date >= ? ORDER BY service_date, region
 """
 
 
-def warehouse_sensor(check_job: Any, prefix: Sequence[str]) -> dg.SensorDefinition:
+def warehouse_sensor(check_job: Any, partitions: Any, prefix: Sequence[str]) -> dg.SensorDefinition:
+    days = partitions.time_window_partitions_def
+
     @dg.sensor(
         job=check_job, minimum_interval_seconds=30, default_status=dg.DefaultSensorStatus.RUNNING
     )
@@ -41,15 +43,18 @@ def warehouse_sensor(check_job: Any, prefix: Sequence[str]) -> dg.SensorDefiniti
         instance.add_dynamic_partitions(REGIONS, list(map(region_key, warehouse.all_regions())))
         seen = json.loads(context.cursor or "{}")
         changed = [p for p, state in states.items() if seen.get(key_of(p)) != state]
+        # A date far ahead has its partition only once the definitions are loaded again.
+        reported = [p for p in changed if days.has_partition_key(str(p.service_date))]
+        del reported[MOST_CHANGES_A_TICK:]
         events: list[dg.AssetMaterialization] = []
         checks = []
-        for partition in changed[:MOST_CHANGES_A_TICK]:
+        for partition in reported:
             events += (news := list(_unreported(instance, warehouse, partition, prefix)))
             # A run, as Dagster stores only one result of a partition's check without one.
             if news and warehouse.current_record(partition):
                 key = key_of(partition)
                 checks.append(dg.RunRequest(f"{key} {states[partition]}", partition_key=key))
-        waiting = set(changed[MOST_CHANGES_A_TICK:])
+        waiting = set(changed) - set(reported)
         cursor = {key_of(p): state for p, state in states.items() if p not in waiting}
         return dg.SensorResult(checks, asset_events=events, cursor=json.dumps(cursor))
 

@@ -6,7 +6,7 @@ import dagster as dg
 import pytest
 
 from routeopt_pipelines import build_definitions
-from routeopt_pipelines.partitions import REGIONS, key_of
+from routeopt_pipelines.partitions import REGIONS, key_of, partition_of
 from routeopt_pipelines.resources import last_run_id
 from routeopt_tables.schema import PLAN_TABLES
 from routeopt_tables.warehouse import Partition
@@ -80,7 +80,10 @@ def test_the_sensor_adds_regions_and_reports_plans_and_stale_ones(desk, instance
     def tick():
         nonlocal cursor
         context = dg.build_sensor_context(
-            instance, cursor=cursor, definitions=definitions, resources=definitions.resources
+            instance_ref=instance.get_ref(),
+            cursor=cursor,
+            definitions=definitions,
+            resources=definitions.resources,
         )
         with context:
             result = definitions.resolve_sensor_def("warehouse_changes").evaluate_tick(context)
@@ -89,7 +92,8 @@ def test_the_sensor_adds_regions_and_reports_plans_and_stale_ones(desk, instance
         cursor = result.cursor
         job = definitions.resolve_job_def("check_plan")
         runs = [
-            job.execute_in_process(QUIET, instance, r.partition_key) for r in result.run_requests
+            job.execute_in_process(QUIET, instance, key_of(partition_of(r.partition_key)))
+            for r in result.run_requests
         ]
         checks = [check for run in runs for check in run.get_asset_check_evaluations()]
         return [check.passed for check in checks if check.check_name == "plan_is_fresh"]

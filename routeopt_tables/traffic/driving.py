@@ -7,7 +7,7 @@ from itertools import pairwise
 from ..evaluation import Evaluator
 from ..evaluation.terms import Terms, Window
 from ..evaluation.transitions import TransitionRules
-from ..model import Guidance, Model, TimedRoute
+from ..model import Freedom, Guidance, Model, TimedRoute
 from ..travel import UNREACHABLE_S, Legs, RouteLegs
 from .speeds import Speeds
 
@@ -30,10 +30,12 @@ def close_up(
 ) -> list[TimedRoute]:
     """Take out the margin that `planned_legs` left, where that keeps the rules and costs no more.
 
-    Routes that are pinned, or tied to others by precedence, keep their times.
+    What is pinned in time stays, and so do routes that precedence ties to others.
     """
     terms, rules, judge = Terms(model), TransitionRules(model), Evaluator(model, planned_legs)
-    pinned = {pin.route.vehicle for pin in guidance.pinned}
+    fixed = {
+        pin.route.vehicle: list(pin.freedom[1:]).count(Freedom.NONE) for pin in guidance.pinned
+    }
     tied = {
         r[f"{side}_shipment_index"] for r in terms.precedence_rules for side in ("first", "second")
     }
@@ -44,9 +46,11 @@ def close_up(
 
     def best_of(route: TimedRoute) -> TimedRoute:
         is_tied = any(terms.visits[visit].shipment.index in tied for visit in route.visits)
-        if is_tied or route.vehicle in pinned:
+        if is_tied:
             return route
-        return min(_Drive(terms, legs, speeds, route).soonest(rules), route, key=merit)
+        trip = _Drive(terms, legs, speeds, route)
+        sooner = trip.soonest(rules, fixed.get(route.vehicle, 0), guidance.not_before or 0)
+        return min(sooner, route, key=merit)
 
     return [best_of(route) for route in routes]
 
@@ -78,8 +82,8 @@ class _Drive:
         durations = [self.leg_s(*leg) for leg in enumerate([self.route.start, *ends])]
         return RouteLegs(durations, self.metres, in_traffic=not self.walks)
 
-    def soonest(self, rules: TransitionRules) -> TimedRoute:
-        """The same start, breaks and windows, with each stop as early as traffic lets it be."""
+    def soonest(self, rules: TransitionRules, fixed: int, not_before: int) -> TimedRoute:
+        """The same start, breaks and windows, with all but `fixed` stops at their earliest."""
         route, vehicle = self.route, self.vehicle
         tags = [vehicle.start_tags, *(visit.tags for visit in self.visits), vehicle.end_tags]
         stops = zip(
@@ -93,7 +97,7 @@ class _Drive:
         for number, (planned, stay_s, windows, ends) in enumerate(stops):
             delay_s = sum(rule["delay_s"] or 0 for rule in rules.matching(*ends))
             time = leaves + self.leg_s(number, leaves) + delay_s
-            opens = _free_from(windows, planned)
+            opens = planned if number < fixed else max(_free_from(windows, planned), not_before)
             for start, length in route.breaks:
                 if leaves <= start < max(time, opens) + stay_s:
                     time = max(time + length * (start < time - delay_s), start + length + delay_s)

@@ -1,7 +1,5 @@
 import pytest
 
-pytest.importorskip("vrplib", reason="the benchmarks extra is not installed")
-
 from benchmarks.routes import instances, results
 from benchmarks.routes.run import Run
 

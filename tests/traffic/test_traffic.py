@@ -63,6 +63,10 @@ def test_the_margin_is_taken_out_of_a_planned_route():
     [closed] = close_up(model, legs, safe, speeds, planned, Guidance())
     assert (planned[0].end, closed.end, closed.visit_starts) == (900, 540, [60, 180, 300])
 
+    pin = PinnedRoute(planned[0], [Freedom.NONE] * 2 + [Freedom.ALL] * 3)
+    [closed] = close_up(model, legs, safe, speeds, planned, Guidance(pinned=[pin], not_before=250))
+    assert (closed.end, closed.visit_starts) == (610, [120, 250, 370])
+
 
 def test_a_pinned_route_that_traffic_overruns_is_kept_and_marked():
     model, legs, speeds = jammed()

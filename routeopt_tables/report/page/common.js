@@ -5,8 +5,18 @@ const HOUR = 3600;
 const DAY = 24 * HOUR;
 const ALARM = "#c62828";
 const PALETTE = [
-  "#2a6fdb", "#e8710a", "#1a9a5b", "#9c4dcc", "#0e9aa7", "#d6478f",
-  "#8a6d1c", "#4a54a8", "#6f9a12", "#a8523a", "#3f7f93", "#7d3b78",
+  "#2a6fdb",
+  "#e8710a",
+  "#1a9a5b",
+  "#9c4dcc",
+  "#0e9aa7",
+  "#d6478f",
+  "#8a6d1c",
+  "#4a54a8",
+  "#6f9a12",
+  "#a8523a",
+  "#3f7f93",
+  "#7d3b78",
 ];
 const SVG_TAGS = new Set(["svg", "g", "rect", "line", "path", "text", "title"]);
 

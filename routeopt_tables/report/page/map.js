@@ -21,7 +21,8 @@ function drawMap(select) {
   const whole = L.latLngBounds(served.length ? served : skipPoints);
   const nearby = whole.pad(0.3);
   skipPoints.filter((point) => nearby.contains(point)).forEach((point) => whole.extend(point));
-  const frame = (bounds) => map.fitBounds(bounds, { padding: [28, 28], maxZoom: 17, animate: false });
+  const frame = (bounds) =>
+    map.fitBounds(bounds, { padding: [28, 28], maxZoom: 17, animate: false });
   frame(whole);
   map.attributionControl.setPrefix("Leaflet").addAttribution(map.getContainer().dataset.credit);
   L.control.scale({ imperial: false }).addTo(map);
@@ -29,7 +30,8 @@ function drawMap(select) {
   map.on("click", () => select(null));
 
   // Leaflet would read a string as HTML.
-  const tip = (layer, text) => layer.bindTooltip(() => element("span", {}, text()), { sticky: true });
+  const tip = (layer, text) =>
+    layer.bindTooltip(() => element("span", {}, text()), { sticky: true });
   const drawn = plan.routes.map((route) => {
     const own = { color: route.colour, bubblingMouseEvents: false };
     const line = tip(L.polyline(route.line, own), () => route.id);
@@ -39,7 +41,9 @@ function drawMap(select) {
       dot.setStyle({ fillColor: visit.isPickup ? "#fff" : route.colour });
       return tip(dot, () => describeVisit(route, position));
     });
-    L.featureGroup([line, ...dots]).on("click", () => select(route)).addTo(map);
+    L.featureGroup([line, ...dots])
+      .on("click", () => select(route))
+      .addTo(map);
     return { route, line, dots };
   });
 
@@ -53,14 +57,20 @@ function drawMap(select) {
   const skipMarkers = plan.skipped.map(
     (skip) =>
       skip.point &&
-      tip(L.circleMarker(skip.point, skipStyle), () => `${nameOf(skip)}\n${skip.reason}`).addTo(map),
+      tip(L.circleMarker(skip.point, skipStyle), () => `${nameOf(skip)}\n${skip.reason}`).addTo(
+        map,
+      ),
   );
   const numbers = L.layerGroup().addTo(map);
 
   function numberStops(route) {
     route.visits.forEach((visit, position) => {
       if (!visit.point) return;
-      const icon = L.divIcon({ className: "stop-number", html: `${position + 1}`, iconSize: [20, 20] });
+      const icon = L.divIcon({
+        className: "stop-number",
+        html: `${position + 1}`,
+        iconSize: [20, 20],
+      });
       const marker = L.marker(visit.point, { icon, keyboard: false });
       tip(marker, () => describeVisit(route, position)).addTo(numbers);
     });
@@ -97,6 +107,7 @@ function drawMap(select) {
 function addKey(map, hasSkips) {
   const skips = hasSkips ? [element("b", { style: `color: ${ALARM}` }, "\u2003◯"), " skipped"] : [];
   const key = L.control({ position: "topright" });
-  key.onAdd = () => element("div", { class: "map-key" }, "■ depot\u2003● delivery\u2003○ pickup", skips);
+  key.onAdd = () =>
+    element("div", { class: "map-key" }, "■ depot\u2003● delivery\u2003○ pickup", skips);
   key.addTo(map);
 }

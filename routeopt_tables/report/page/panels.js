@@ -4,7 +4,9 @@ const CHART_HEIGHT = 56;
 
 function showLoads(chosen) {
   const types = new Set(plan.routes.flatMap((route) => route.loads.map((load) => load.type)));
-  const figures = chosen ? chosen.loads.map((load) => loadOverTime(chosen, load)) : [...types].map(peakLoads);
+  const figures = chosen
+    ? chosen.loads.map((load) => loadOverTime(chosen, load))
+    : [...types].map(peakLoads);
   const none = element("p", { class: "quiet" }, "No load is stated.");
   document.getElementById("loads").replaceChildren(...(figures.length ? figures : [none]));
 }
@@ -57,10 +59,16 @@ function loadOverTime(route, load) {
     (amount, leg) => `V${1 - amount / top}H${(changes[leg] - route.start) / span}`,
   );
   const shape = { height: CHART_HEIGHT, viewBox: "0 0 1 1", preserveAspectRatio: "none" };
-  const area = element("svg", shape, element("path", { class: "load-line", d: `M0 1${steps.join("")}V1Z` }));
+  const area = element(
+    "svg",
+    shape,
+    element("path", { class: "load-line", d: `M0 1${steps.join("")}V1Z` }),
+  );
   const y = CHART_HEIGHT * (1 - load.capacity / top);
   const isLimitShown = load.capacity !== null && load.capacity <= top;
-  const limit = isLimitShown ? element("line", { class: "capacity", x2: "100%", y1: y, y2: y }) : [];
+  const limit = isLimitShown
+    ? element("line", { class: "capacity", x2: "100%", y1: y, y2: y })
+    : [];
   return figure(
     `${load.type} on board: ${peakText(load)}`,
     element("svg", { height: CHART_HEIGHT, style: `--colour: ${route.colour}` }, area, limit),
@@ -76,7 +84,11 @@ function showCosts(chosen) {
       "tr",
       {},
       element("td", {}, name),
-      element("td", { class: "bar" }, element("div", { style: `width: ${percent(cost / costs[0][1])}` })),
+      element(
+        "td",
+        { class: "bar" },
+        element("div", { style: `width: ${percent(cost / costs[0][1])}` }),
+      ),
       element("td", { class: "number" }, number(cost, 2)),
       element("td", { class: "number quiet" }, `${number((100 * cost) / total)}%`),
     ),
@@ -102,9 +114,13 @@ function showStops(chosen) {
     return element(
       "tr",
       {},
-      [position + 1, time, nameOf(visit), kindOf(visit), window].map((text) => element("td", {}, text)),
+      [position + 1, time, nameOf(visit), kindOf(visit), window].map((text) =>
+        element("td", {}, text),
+      ),
       element("td", { class: "is-late" }, visit.late ? `${Math.ceil(visit.late / 60)} min` : ""),
-      chosen.loads.map((load) => element("td", { class: "number" }, number(load.amounts[position + 1]))),
+      chosen.loads.map((load) =>
+        element("td", { class: "number" }, number(load.amounts[position + 1])),
+      ),
     );
   });
   document.getElementById("stops").replaceChildren(element("table", {}, heading, rows));

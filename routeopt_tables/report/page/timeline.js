@@ -38,7 +38,9 @@ function timelineRow(route, marks) {
     bar("wait", route.start, route.end, 8, () => "wait"),
     route.spans.map(([kind, from, until]) => bar(kind, from, until, kind === "travel" ? 8 : 12)),
     route.visits.map((visit, position) =>
-      bar(visit.late ? "late" : "visit", visit.start, visit.end, 16, () => describeVisit(route, position)),
+      bar(visit.late ? "late" : "visit", visit.start, visit.end, 16, () =>
+        describeVisit(route, position),
+      ),
     ),
   );
   const warning = route.isLateInTraffic ? " (traffic leaves it too little time)" : "";

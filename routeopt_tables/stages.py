@@ -3,14 +3,12 @@
 The library, the command, the Dagster assets and the service all call these functions.
 """
 
-import threading
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import cached_property
-from numbers import Integral, Real
 
 import polars as pl
 
@@ -21,7 +19,8 @@ from .model import Guidance, Model, build_model
 from .objectives import apply_objectives
 from .plan import Plan
 from .replanning import derive_guidance, injected_routes, no_worse_than_given
-from .solver import PinnedRouteError, Progress, SearchOptions, SearchResult
+from .settings import DEFAULT_SETTINGS, Settings, search_mode, search_options
+from .solver import PinnedRouteError, SearchResult
 from .travel import (
     GeodesicTravel,
     Legs,
@@ -44,50 +43,9 @@ from .validation import (
     validate,
 )
 
-ALL_TIME = "CONSUME_ALL_AVAILABLE_TIME"
 DETECT = "DETECT_SOME_INFEASIBLE_SHIPMENTS"
-DEFAULT_TIMEOUT_S = 60
 # The API's own bound: what cannot be done in straight lines at this speed cannot on any road.
 _BEST_CASE_METERS_PER_SECOND = 36
-# What is kept back from a timeout to evaluate the plan and write it out.
-_WRAP_UP_S, _WRAP_UP_S_PER_VISIT = 0.1, 0.0002
-
-
-@dataclass(frozen=True)
-class Settings:
-    """How to search. What is None is left to the model's `request_options`, then to the search.
-
-    The timeout counts from `started_at`, a reading of `time.monotonic`. `on_compile` is called
-    before the search is compiled, which takes none of the timeout.
-    """
-
-    timeout_s: float | None = None
-    search_mode: str | None = None
-    workers: int | None = None
-    seed: int = 0
-    work: int | Sequence[int] | None = None
-    started_at: float | None = None
-    stop: threading.Event | None = None
-    on_progress: Callable[[Progress], None] | None = None
-    on_compile: Callable[[], None] | None = None
-
-    def __post_init__(self) -> None:
-        if self.search_mode not in (None, "RETURN_FAST", ALL_TIME):
-            raise InputError(f"search_mode: {self.search_mode!r} is not RETURN_FAST or {ALL_TIME}")
-        for name, kind, least in (
-            ("timeout_s", Real, 0),
-            ("workers", Integral, 1),
-            ("seed", Integral, 0),
-        ):
-            value = getattr(self, name)
-            if value is not None and not (
-                isinstance(value, kind) and least <= float(value) < 2**63
-            ):
-                whole = "whole " if kind is Integral else ""
-                raise InputError(f"{name}: {value!r} is not a {whole}number from {least}")
-
-
-DEFAULT_SETTINGS = Settings()
 
 
 @dataclass(frozen=True)
@@ -234,12 +192,11 @@ def search(problem: Problem, legs: Legs, settings: Settings = DEFAULT_SETTINGS) 
     if not (is_solving or tries_pins):
         return nothing
 
-    options = _search_options(problem, settings)
-    if settings.on_compile and not solver.is_compiled():
-        settings.on_compile()
+    started_at = (settings.started_at or problem.prepared_at) + _compile(settings)
+    planned = problem.planned_legs(legs)
+    options = search_options(model, settings, spent_s=time.monotonic() - started_at)
     if not is_solving:
         options = replace(options, use_all_time=False, workers=1, work=1, on_progress=None)
-    planned = problem.planned_legs(legs)
     try:
         result = solver.solve(model, planned, options, guidance)
     except PinnedRouteError as error:
@@ -248,6 +205,15 @@ def search(problem: Problem, legs: Legs, settings: Settings = DEFAULT_SETTINGS) 
     if not is_solving:
         return nothing
     return replace(result, routes=no_worse_than_given(model, planned, guidance, result.routes))
+
+
+def _compile(settings: Settings) -> float:
+    """The seconds spent compiling. Loading what is compiled already counts against a timeout."""
+    began, is_compiled = time.monotonic(), solver.is_compiled()
+    if not is_compiled and settings.on_compile:
+        settings.on_compile()
+    solver.warm_up()
+    return 0 if is_compiled else time.monotonic() - began
 
 
 def assemble(
@@ -264,7 +230,7 @@ def assemble(
     tables["plans"] = tables["plans"].with_columns(
         created_at=datetime.now(UTC),
         travel_source=pl.lit(travel.description),
-        search_mode=pl.lit(_search_mode(problem, settings)),
+        search_mode=pl.lit(search_mode(model, settings)),
         seed=settings.seed,
         workers=result.workers,
         work=result.work,
@@ -300,29 +266,4 @@ def _evaluated(problem: Problem, legs: Legs, result: SearchResult) -> dict[str, 
         routes,
         whole_routes=is_drawn,
         transitions=bool(options["populate_transition_polylines"]),
-    )
-
-
-def _search_mode(problem: Problem, settings: Settings) -> str:
-    return settings.search_mode or problem.model.request_options["search_mode"] or "RETURN_FAST"
-
-
-def _search_options(problem: Problem, settings: Settings) -> SearchOptions:
-    use_all_time = _search_mode(problem, settings) == ALL_TIME
-    timeout_s = settings.timeout_s or problem.model.request_options["timeout_s"] or None
-    if timeout_s is None and use_all_time:
-        timeout_s = DEFAULT_TIMEOUT_S
-    if timeout_s is not None:
-        spent_s = time.monotonic() - (settings.started_at or problem.prepared_at)
-        wrap_up_s = _WRAP_UP_S + _WRAP_UP_S_PER_VISIT * problem.model["visit_requests"].height
-        # Even when the time is up, a short search is worth more than an empty plan.
-        timeout_s = max(timeout_s - spent_s - wrap_up_s, min(timeout_s / 4, 0.5))
-    return SearchOptions(
-        timeout_s=timeout_s,
-        use_all_time=use_all_time,
-        workers=settings.workers,
-        seed=settings.seed,
-        work=settings.work,
-        stop=settings.stop,
-        on_progress=settings.on_progress,
     )

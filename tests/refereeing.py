@@ -10,7 +10,7 @@ from routeopt_tables.api.messages import to_json
 from routeopt_tables.api.optimize import answer
 from routeopt_tables.api.reading import read_request, read_response
 from routeopt_tables.api.shapes import REQUEST, RESPONSE
-from routeopt_tables.stages import Settings
+from routeopt_tables.settings import Settings
 from routeopt_tables.travel import GeodesicTravel
 
 SHARED = Path(os.environ.get("ROUTEOPT_SHARED", Path(__file__).parents[2] / "shared")).resolve()

@@ -53,8 +53,8 @@ def command(
     from routeopt_tables import solver
     from routeopt_tables.api.batch import jobs_at
     from routeopt_tables.api.batch_pool import Work, run_batch
+    from routeopt_tables.settings import Settings
     from routeopt_tables.solver.search import usable_cores
-    from routeopt_tables.stages import Settings
 
     models, publish = jobs_at(source, output), None
     if warehouse:

@@ -70,8 +70,8 @@ def command(
     from routeopt_tables.api.service.methods import Service
     from routeopt_tables.api.service.operations import Operations
     from routeopt_tables.api.service.server import Listening, serve
+    from routeopt_tables.settings import Settings
     from routeopt_tables.solver.search import usable_cores
-    from routeopt_tables.stages import Settings
 
     token = os.environ.get("ROUTEOPT_TOKEN") or None
     if token_file:

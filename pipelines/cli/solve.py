@@ -52,7 +52,7 @@ def command(
     from routeopt_tables.api.optimize import answer
     from routeopt_tables.api.reading import naming, read_request, read_stream
     from routeopt_tables.api.writing import check_destination, response_bytes, write_file
-    from routeopt_tables.stages import Settings
+    from routeopt_tables.settings import Settings
 
     if output:
         check_destination(output, inputs=[request])

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from google.maps.routeoptimization_v1 import types
 
 from ..errors import InputError
-from ..stages import Settings
+from ..settings import Settings
 from ..travel import TravelSource
 from ..validation import Code, ValidationError, request_finding
 from . import uris

@@ -9,10 +9,11 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
+from multiprocessing.connection import Connection
 from typing import Literal, NamedTuple
 
 from ..errors import RouteoptError
-from ..stages import Settings
+from ..settings import Settings
 from ..travel import TravelSource
 from .batch import Job, solve_job, write_response
 from .optimize import Answer
@@ -62,10 +63,18 @@ def run_batch(
     jobs: Sequence[Job], work: Callable[[Job], Outcome], processes: int
 ) -> Iterator[Outcome]:
     """Outcomes as they come. A model that kills its process fails alone."""
+    # Forking is not safe once Polars has started its threads.
+    context = multiprocessing.get_context("spawn")
+    lifeline, held_end = context.Pipe(duplex=False)
+
+    def new_process() -> ProcessPoolExecutor:
+        # A pool for each process, as a shared pool gives up all its jobs when any process dies.
+        return ProcessPoolExecutor(1, context, _end_with_the_batch, (lifeline,))
+
     waiting = deque(jobs)
-    idle = [_new_process() for _ in range(min(processes, len(jobs)))]
+    idle = [new_process() for _ in range(min(processes, len(jobs)))]
     running: dict[Future[Outcome], tuple[Job, ProcessPoolExecutor]] = {}
-    try:
+    with lifeline, held_end:
         while waiting or running:
             while waiting and idle:
                 job, process = waiting.popleft(), idle.pop()
@@ -74,29 +83,22 @@ def run_batch(
                 job, process = running.pop(future)
                 if isinstance(future.exception(), BrokenProcessPool):
                     process.shutdown()
-                    idle.append(_new_process())
+                    idle.append(new_process())
                     yield Outcome(job, "failed", "its process died, perhaps for lack of memory")
                 else:
                     idle.append(process)
                     yield future.result()
-    finally:
-        for process in (*idle, *(process for _, process in running.values())):
-            process.shutdown(cancel_futures=True)
+        for process in idle:
+            process.shutdown()
 
 
-def _new_process() -> ProcessPoolExecutor:
-    # A pool of its own for each process: a shared one gives up all its jobs when any process dies.
-    # Forking is not safe once Polars has started its threads.
-    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _end_with_the_batch)
-
-
-def _end_with_the_batch() -> None:
+def _end_with_the_batch(lifeline: Connection) -> None:
+    """However the batch ends, its end of the pipe closes."""
     # A search cut short by Ctrl-C must not leave a response that a rerun would take as done.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
     def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
+        lifeline.poll(None)
+        os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()

@@ -1,6 +1,7 @@
 """Bring parsed data of any dialect to a document, and name what does not belong in it."""
 
 import difflib
+import re
 import reprlib
 from collections.abc import Iterator, Mapping
 from functools import cache
@@ -44,6 +45,18 @@ def _homes(name: str, shape: Shape, path: str = "", depth: int = 0) -> Iterator[
     for field in shape.fields.values() if depth < 6 else ():
         if field.shape:
             yield from _homes(name, field.shape, f"{path}{field.name}.", depth + 1)
+
+
+def _nearest(name: str, known: list[str]) -> list[str]:
+    """The one most like it, if any is: by letters, or else by words in any order."""
+
+    def words(text: str) -> str:
+        return " ".join(sorted(word.lower() for word in re.findall("[A-Z]?[a-z0-9]+", text)))
+
+    by_words = {words(field): field for field in known}
+    return difflib.get_close_matches(name, known, 1) or [
+        by_words[near] for near in difflib.get_close_matches(words(name), by_words, 1)
+    ]
 
 
 def _show(value: Any) -> str:
@@ -167,7 +180,7 @@ class _Reader:
         self.unknown.add((shape, name))
         name = name[:100].encode(errors="replace").decode()
         known = [f.name if "_" in name else f.json_name for f in shape.fields.values()]
-        hints = [f"did you mean {near!r}?" for near in difflib.get_close_matches(name, known, 1)]
+        hints = [f"did you mean {near!r}?" for near in _nearest(name, known)]
         if homes := sorted(_homes(name, self.root), key=len)[:3]:
             hints.insert(0, f"it belongs at {' or '.join(homes)}")
         if "operator" in name.lower():

@@ -12,11 +12,10 @@ from ..model import build_model
 from ..objectives import objective_costs
 from ..plan import Plan
 from ..replanning import injected_routes
+from ..settings import DEFAULT_SETTINGS, Settings
 from ..stages import (
-    DEFAULT_SETTINGS,
     DETECT,
     Problem,
-    Settings,
     check_places,
     plan_problem,
     prepare,

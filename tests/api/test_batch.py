@@ -14,7 +14,7 @@ from routeopt_tables.api.batch import Job, jobs_at
 from routeopt_tables.api.batch_pool import Work, run_batch
 from routeopt_tables.api.reading import read_request
 from routeopt_tables.api.writing import request_bytes
-from routeopt_tables.stages import Settings
+from routeopt_tables.settings import Settings
 from tests.api.dying import process_id_or_death
 from tests.api.town import changed, road, save, town
 from tests.cli.test_requests import routeopt

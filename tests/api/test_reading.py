@@ -153,6 +153,7 @@ def test_fleet_routing_fields_become_todays():
         ),
         ("model { vehicles { fixed_cots: 1 } }", "did you mean 'fixed_cost'"),
         ('{"model": {"timeout": "5s"}}', "model.timeout: .* belongs at the top level"),
+        ('{"model": {"costPerHourOfGlobalDuration": 1}}', "mean 'globalDurationCostPerHour'"),
         ('{"shipments": []}', "belongs at model"),
         ('{"searchMode": "return_fast"}', "should be RETURN_FAST"),
         ('{"timeout": 5}', 'a duration such as "90s"'),

@@ -6,7 +6,8 @@ import polars as pl
 import pytest
 
 from routeopt_tables.replanning import replan
-from routeopt_tables.stages import Settings, make_plan
+from routeopt_tables.settings import Settings
+from routeopt_tables.stages import make_plan
 
 KILOMETRES = {"depot": 0, "near": 10, "mid": 20, "far": 30, "side": 25}
 

@@ -14,7 +14,7 @@ from routeopt_tables.api.service.cores import Cores
 from routeopt_tables.api.service.methods import Service
 from routeopt_tables.api.service.operations import KEEP_S, Call, Operations
 from routeopt_tables.api.service.status import Refusal
-from routeopt_tables.stages import Settings
+from routeopt_tables.settings import Settings
 from tests.api.town import road, town
 from tests.refereeing import judge
 from tests.service.running import PARENT, serving, wait_for

@@ -15,7 +15,7 @@ from google.maps.routeoptimization_v1 import types
 from google.protobuf.message import DecodeError, Message
 
 from ...errors import InputError, RouteoptError
-from ...stages import Settings
+from ...settings import Settings
 from ...travel import TravelSource
 from ...validation import Code, Finding, ValidationError
 from ..batch import Job, is_text_name, jobs_of, solve_job, write_response

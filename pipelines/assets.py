@@ -16,6 +16,8 @@ from .metadata import INPUT_ASSETS, input_metadata, input_version, output_metada
 from .partitions import partition_of
 from .resources import RouteoptResource, plain_failures
 
+GROUP = "routeopt"
+
 Results = Iterator[dg.MaterializeResult]
 
 
@@ -63,23 +65,23 @@ def build_assets(
             "key": key(name),
             "deps": deps,
             "partitions_def": partitions,
-            "group_name": "planning",
+            "group_name": GROUP,
         }
 
-    def table_spec(name: str, table: Table | None, group: str, *upstream: str) -> dg.AssetSpec:
+    def table_spec(name: str, table: Table | None, *upstream: str) -> dg.AssetSpec:
         return dg.AssetSpec(
             key(name),
             deps=list(map(key, upstream)),
             description=table.grain if table else "Rules, places and matrix tables, where loaded.",
             metadata={"dagster/column_schema": _column_schema(table)} if table else None,
-            group_name=group,
+            group_name=GROUP,
             kinds={"parquet"},
             partitions_def=partitions,
             skippable=True,
         )
 
     @dg.multi_asset(
-        specs=[table_spec(name, MODEL_TABLES.get(name), "inputs") for name in INPUT_ASSETS],
+        specs=[table_spec(name, MODEL_TABLES.get(name)) for name in INPUT_ASSETS],
         can_subset=True,
     )
     def loaded_tables(context: dg.AssetExecutionContext, routeopt: RouteoptResource) -> Results:
@@ -134,7 +136,7 @@ def build_assets(
             return _result(routeopt.hand_on(planning) | plan_metadata(planning.run))
 
     @dg.multi_asset(
-        specs=[table_spec(name, table, "plan", "solution") for name, table in PLAN_TABLES.items()],
+        specs=[table_spec(name, table, "solution") for name, table in PLAN_TABLES.items()],
         can_subset=True,
     )
     def publish(context: dg.AssetExecutionContext, routeopt: RouteoptResource) -> Results:
@@ -156,8 +158,9 @@ def build_assets(
         with plain_failures():
             planning = routeopt.take_over(context, key("plans"))
             run, path = planning.run, f"{planning.run.folder}/report.html"
-            page = to_html(Scene(run.plan(), planning.tables, run.day_start))
-            run.storage.write(path, page.encode())
+            if not run.has("report.html"):
+                page = to_html(Scene(run.plan(), planning.tables, run.day_start))
+                run.storage.write(path, page.encode())
         location = dg.MetadataValue.path(run.storage.url(path))
         return _result(routeopt.hand_on(planning) | {"path": location})
 

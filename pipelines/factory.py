@@ -11,7 +11,6 @@ from routeopt_tables.warehouse import Warehouse
 
 from .assets import build_assets
 from .checks import build_checks
-from .metadata import INPUT_ASSETS
 from .partitions import build_partitions
 from .resources import RouteoptResource
 from .schedules import nightly_schedule
@@ -40,9 +39,9 @@ def build_definitions(
     job, assets = build_job(opened, opened.dates(), prefix)
     check_job = dg.define_asset_job(
         "check_plan",
-        dg.AssetSelection.assets(*([*prefix, name] for name in INPUT_ASSETS))
+        dg.AssetSelection.assets([*prefix, "report"])
         | dg.AssetSelection.checks(*(key for asset in assets for key in asset.check_keys)),
-        description="Look at what is loaded for a partition, and check its current plan.",
+        description="Check a partition's current plan, and write its report if it has none.",
         executor_def=dg.in_process_executor,
     )
     jobs: list[Any] = [job, check_job]

@@ -1,7 +1,7 @@
 """Tell Dagster what `routeopt load` and `routeopt run` did to the warehouse without it."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import Any
 
@@ -49,7 +49,7 @@ def warehouse_sensor(check_job: Any, partitions: Any, prefix: Sequence[str]) -> 
         events: list[dg.AssetMaterialization] = []
         checks = []
         for partition in reported:
-            events += (news := list(_unreported(instance, warehouse, partition, prefix)))
+            events += (news := _unreported(instance, warehouse, partition, prefix))
             # A run, as Dagster stores only one result of a partition's check without one.
             if news and warehouse.current_record(partition):
                 key = key_of(partition)
@@ -70,21 +70,24 @@ def _states(warehouse: Warehouse) -> dict[Partition, str]:
 
 def _unreported(
     instance: dg.DagsterInstance, warehouse: Warehouse, partition: Partition, prefix: Sequence[str]
-) -> Iterator[dg.AssetMaterialization]:
+) -> list[dg.AssetMaterialization]:
     key, inputs = key_of(partition), warehouse.inputs(partition)
     record, plans = warehouse.current_record(partition), dg.AssetKey([*prefix, "plans"])
-    is_new_plan = record is not None and record.run_id != last_run_id(instance, plans, key)
 
     def materialized(name: str, metadata: dict, version: str) -> dg.AssetMaterialization:
         tags = {"dagster/data_version": version, "dagster/data_version_is_user_provided": "true"}
         return dg.AssetMaterialization([*prefix, name], metadata=metadata, partition=key, tags=tags)
 
-    if record is None or is_new_plan or record.inputs_version != inputs.version:
-        for name in INPUT_ASSETS:
-            yield materialized(name, input_metadata(inputs, name), input_version(inputs, name))
-    if record is not None and is_new_plan:
-        run = warehouse.run_of(partition, record.run_id)
-        steps = ["requests", "matrices", "solution", *["report"] * run.has("report.html")]
-        reported = {name: {RUN_ID: run.run_id} for name in steps} | output_metadata(run)
-        for name, metadata in reported.items():
-            yield materialized(name, metadata, run.run_id)
+    loaded = [
+        materialized(name, input_metadata(inputs, name), input_version(inputs, name))
+        for name in INPUT_ASSETS
+    ]
+    planned = []
+    if record is not None and record.run_id != last_run_id(instance, plans, key):
+        steps = {name: {RUN_ID: record.run_id} for name in ("requests", "matrices", "solution")}
+        outputs = output_metadata(warehouse.run_of(partition, record.run_id))
+        planned = [materialized(n, data, record.run_id) for n, data in (steps | outputs).items()]
+    # Dagster takes an asset for stale if its inputs were reported after it.
+    if record is None or record.inputs_version != inputs.version:
+        return planned + loaded
+    return loaded + planned if planned else []

@@ -6,7 +6,7 @@ Numba takes a third of a second to import, so the names that need it are loaded 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .options import PinnedRouteError, Progress, SearchOptions, SearchResult
+from .options import PinnedRouteError, Progress, SearchOptions, SearchResult, usable_cores
 
 if TYPE_CHECKING:
     from .compilation import is_compiled, warm_up
@@ -19,6 +19,7 @@ __all__ = [
     "SearchResult",
     "is_compiled",
     "solve",
+    "usable_cores",
     "warm_up",
 ]
 _MODULES = {"is_compiled": "compilation", "warm_up": "compilation", "solve": "search"}

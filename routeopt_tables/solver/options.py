@@ -1,5 +1,6 @@
 """What the search is told, and what it tells."""
 
+import os
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,6 +8,12 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..model import TimedRoute
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 class Progress(NamedTuple):

@@ -1,6 +1,5 @@
 """The solver's stages, wired together."""
 
-import os
 import time
 
 import numpy as np
@@ -14,7 +13,7 @@ from .crew import Crew
 from .first_plan import build_first_plan
 from .kernels import tasks
 from .kernels.problem import Problem
-from .options import Progress, SearchOptions, SearchResult
+from .options import Progress, SearchOptions, SearchResult, usable_cores
 from .pace import Pace
 from .rounds import Rounds
 from .schedules import global_duration_cost, read_schedules, timing_cost
@@ -23,12 +22,6 @@ from .worker import Snapshot
 
 # However short the timeout, the first plan and the final times may take this much longer.
 _GRACE_S = 0.4
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def solve(

@@ -67,7 +67,7 @@ class Worker:
     def own(self, vehicles: Array | bool, shipments: Array | bool) -> None:
         """Confine the search to these vehicles and shipments."""
         search, sweep = self.search, self.problem.sweep
-        search.per_vehicle["is_owned"] = vehicles
+        search.per_vehicle["is_owned"][:-1] = vehicles
         search.per_shipment["is_owned"] = is_owned = self.is_movable & shipments
         visits = self.problem.visits
         seeds = sweep[is_owned[visits["shipment"][sweep]] & ~visits["is_locked"][sweep]]
@@ -155,6 +155,7 @@ def _new_search(p: Problem, halt: Array) -> Search:
             ("spares", len(p.kind_starts) - 1),
             ("seeds", nodes),
             ("waiting", shipments),
+            ("listed", vehicles + 1),
             ("touched", vehicles),
             ("unsaved", vehicles),
             ("picked", nodes),
@@ -172,7 +173,7 @@ def _new_search(p: Problem, halt: Array) -> Search:
         best_score=new_record(state.SCORE),
         halt=halt,
         per_shipment=np.zeros(shipments, state.PER_SHIPMENT),
-        per_vehicle=np.zeros(vehicles, state.PER_VEHICLE),
+        per_vehicle=np.zeros(vehicles + 1, state.PER_VEHICLE),
         per_leg=np.zeros(nodes, state.PER_LEG),
         pool=np.zeros(shipments + 1, state.POOLED),
         offers=np.zeros(shortlist + 1, state.OFFER),

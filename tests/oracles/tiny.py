@@ -24,10 +24,11 @@ FEATURES = (
 )
 
 
-def tiny_model(seed, features=None):
+def tiny_model(seed, features=None, scale=1):
     """The tables of a valid model of 2 to 4 shipments and 1 to 3 vehicles, with matrices.
 
-    It draws on `features`, by default on a random share of `FEATURES`.
+    It draws on `features`, by default on a random share of `FEATURES`. With a `scale` it has
+    that many times the shipments and vehicles, and is no longer tiny.
     """
     rng = random.Random(seed)
     if features is None:
@@ -35,18 +36,19 @@ def tiny_model(seed, features=None):
         features = [name for name in FEATURES if rng.random() < share]
     if unknown := set(features) - set(FEATURES):
         raise ValueError(f"unknown features: {sorted(unknown)}")
-    return _Draft(rng, set(features)).tables()
+    return _Draft(rng, set(features), scale).tables()
 
 
 class _Draft:
-    def __init__(self, rng, features):
+    def __init__(self, rng, features, scale):
+        self.scale = scale
         self.rng, self.features, self.rows = rng, features, defaultdict(list)
         # The API refuses these combinations.
         if "detours" in features:
             features -= {"speeds", "profiles", "visit_types"}
         if "requirements" in features:
             features -= {"ignore"}
-        self.vehicle_ids = [f"v{number}" for number in range(rng.choice([1, 2, 2, 2, 3]))]
+        self.vehicle_ids = [f"v{number}" for number in range(scale * rng.choice([1, 2, 2, 2, 3]))]
         self.profiles = ["car", "bike"] if "profiles" in features else [None]
         self.kinds, self.never_closed = {}, set()
 
@@ -60,7 +62,7 @@ class _Draft:
         return float(self.rng.randint(1, high))
 
     def tables(self):
-        for number in range(self.rng.randint(2, 4)):
+        for number in range(self.scale * self.rng.randint(2, 4)):
             self.add_shipment(f"s{number}")
         for vehicle_id in self.vehicle_ids:
             self.add_vehicle(vehicle_id)
@@ -89,7 +91,7 @@ class _Draft:
 
     def add_shipment(self, shipment_id):
         rng, row = self.rng, {"shipment_id": shipment_id}
-        room = MOST_VISITS - sum(map(len, self.kinds.values()))
+        room = self.scale * MOST_VISITS - sum(map(len, self.kinds.values()))
         kinds = ["pickup"] if self.uses("pickups", 0.4) else ["delivery"]
         needs_pairs = self.features & {"pairs", "ride_limits", "detours", "unloading"}
         if room >= 2 and needs_pairs and rng.random() < 0.6:
@@ -286,7 +288,7 @@ class _Draft:
             self.rows["type_requirements"].append(rule)
 
     def add_precedence_rules(self):
-        for _ in range(self.rng.randint(1, 2) * ("precedence" in self.features)):
+        for _ in range(self.scale * self.rng.randint(1, 2) * ("precedence" in self.features)):
             rule = {"offset_s": self.minutes(-20, 40)}
             chosen = self.rng.sample(list(self.kinds), 2)
             for side, shipment_id in zip(("first", "second"), chosen, strict=True):
@@ -297,7 +299,7 @@ class _Draft:
     def add_global_rules(self):
         rules = {"global_start_time": 0, "global_end_time": HORIZON}
         if "max_active_vehicles" in self.features:
-            rules["max_active_vehicles"] = max(1, len(self.vehicle_ids) - 1)
+            rules["max_active_vehicles"] = max(1, len(self.vehicle_ids) * 2 // 3)
         if "global_duration" in self.features:
             rules["global_duration_cost_per_hour"] = self.price(120)
         self.rows["global_rules"].append(rules)

@@ -11,7 +11,7 @@ from .effects import set_effects
 from .fleet import is_binding, set_breaks, set_kinds, set_limits, vehicle_records
 from .loads import Loads, needs_levels, set_loads
 from .pins import bound_vehicles, set_pins
-from .places import set_neighbours, set_places, spatial_order, typical_speed
+from .places import has_no_shortcuts, set_neighbours, set_places, spatial_order, typical_speed
 from .shipments import set_access, set_types, shipment_records
 from .visits import set_extra_seconds, set_links, set_windows, visit_records
 
@@ -78,6 +78,7 @@ def _set_features(model: Model, p: Problem, longest: Array) -> None:
     features.has_surcharges = p.surcharges.any() or visits["cost"].any()
     features.has_gaps, features.has_links = len(p.gaps) > 0, len(p.links) > 0
     features.has_types = p.clashes.any() or len(p.needs) > 0
+    features.is_metric = not features.has_effects and has_no_shortcuts(p)
     features.has_optional = p.shipments["penalty"].any()
     stops = len(p.shipments) + visits["is_paired"][p.shipments["first_pickup"]].sum()
     features.is_tiny = stops <= _TINY_STOPS

@@ -21,7 +21,9 @@ class Loads(NamedTuple):
 
 def set_loads(model: Model, visits: Array, vehicles: Array) -> Loads:
     frame = model["load_limits"]
-    numbers = {name: number for number, name in enumerate(dict.fromkeys(frame["load_type"]))}
+    # The screen looks at the first load type, so there always is one.
+    names = dict.fromkeys(frame["load_type"]) or {"": None}
+    numbers = {name: number for number, name in enumerate(names)}
     capacities = np.full((len(vehicles), len(numbers)), UNLIMITED_LOAD)
     limits = np.zeros(capacities.shape, LOAD_LIMIT)
     limits["max_start"] = limits["max_end"] = UNLIMITED_LOAD

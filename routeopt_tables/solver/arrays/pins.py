@@ -35,6 +35,7 @@ def set_pins(
                 is_fixed[node] = True
                 _narrow(visits[node], start)
         _lock(pin, visits, shipments, vehicle)
+        vehicle["must_serve"] = pin.freedom[0] == Freedom.NONE and not vehicle["is_closed"]
 
         fixed_until = max(starts[np.array(pin.freedom) == Freedom.NONE], default=-1)
         if guidance.not_before is not None:

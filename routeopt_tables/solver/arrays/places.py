@@ -85,6 +85,23 @@ def typical_speed(legs: Array) -> float:
     return float(np.median(moving["meters"] / moving["seconds"])) if len(moving) else 1.0
 
 
+def has_no_shortcuts(p: Problem) -> bool:
+    """Whether, in a sample, no leg is much longer than the way through a third visit."""
+    if p.features.visit_count == 0:
+        return True
+    one, via, other = p.visits[
+        np.random.default_rng(0).integers(p.features.visit_count, size=(3, 2000))
+    ]
+    direct, first, second = (
+        p.legs[:, source["origin"], target["destination"]]
+        for source, target in ((one, other), (one, via), (via, other))
+    )
+    return all(
+        (direct[unit] <= 1.2 * (first[unit].astype(float) + second[unit]) + 2).all()
+        for unit in ("seconds", "meters")
+    )
+
+
 def _in_parallel(work: Callable[[int, int], None], count: int, workers: int) -> None:
     if count < 1000 or workers == 1:
         return work(0, count)

@@ -29,7 +29,7 @@ def _room_to_spend(s: Search, threshold: float) -> float:
     """What insertions may cost before the move is sure to be refused; infinite if unknown."""
     p, control = s.problem, s.control
     is_plain = not (control.is_squeezing or control.broken_count or control.is_wild)
-    if not is_plain or p.features.is_tiny or p.features.span_rate > 0:
+    if not (is_plain and p.features.is_metric) or p.features.is_tiny or p.features.span_rate > 0:
         return inf
     room = threshold - _cost_rise(s)
     for slot in range(control.pool_count):
@@ -151,7 +151,7 @@ def anneal(s: Search) -> None:
         threshold, span = -temperature * log(1 - uniform(s)), control.span
         control.work += 60
         control.iterations += 1
-        ruin(s)
+        ruin(s, temperature)
         is_whole = recreate(s, _room_to_spend(s, threshold)) and not control.broken_count
         if is_whole and is_joint:
             is_whole = time_whole_plan(s)

@@ -2,27 +2,19 @@
 
 from math import inf
 
-from numba import int64
-
-from .cargo_rules import bar_legs
-from .chance import below, uniform
+from .candidates import scan_all, scan_near, scan_regardless, scan_spares, scan_touched
+from .chance import uniform
 from .jit import inlined, kernel
-from .loads import has_room
 from .pricing import quote, refresh
-from .routes import link, service_time, spare, surcharge, touch, unlink
-from .scan_loosely import scan_loosely
-from .scan_pair import scan_pair
-from .scan_single import scan_single
+from .routes import link, touch, unlink
 from .state import CHOICE, Search
 from .summaries import measure_global_span
 
-_NEIGHBOURS = 24  # a visit is tried on the routes of this many of its nearest visits
-_SHORT_ROUTE = 30  # on a longer route, only beside those visits and at its ends
-_KINDS = 16  # and on empty vehicles of at most this many kinds
-_WIDE_CHANCE = 0.1  # of trying every route of a large plan when none of those will do
+_WIDE_CHANCE = 0.1  # of trying every route of a large plan when no near one will do
 _SMALL_PLAN = 250
+_MOST_TOUCHED = 20
 
-_BROKEN, _FORCED, _NEAR, _WIDE, _EMPTY = range(5)
+_BROKEN, _FORCED, _TOUCHED, _NEAR, _ALL, _SPARES = range(6)
 
 
 @kernel
@@ -39,117 +31,22 @@ def _narrow_window(s: Search, visit: int) -> None:
             node.late = min(node.late, partner.late - tie.offset)
 
 
-@inlined
-def _head(s: Search, v: int) -> int:
-    vehicle = s.problem.vehicles[v]
-    return vehicle.head if s.now.routes[v].size else vehicle.start
-
-
-@inlined
-def _admits(s: Search, v: int, first: int, second: int) -> bool:
-    """Whether the shipment may go on this vehicle at all. If so, notes what that costs."""
-    p, mark = s.problem, s.per_vehicle[v]
-    if not mark.is_owned or p.vehicles[v].is_closed:
-        return False
-    mark.entry_cost = s.now.routes[v].opening_cost
-    if p.features.has_surcharges:
-        mark.entry_cost += surcharge(p, v, p.visits[first].shipment) + p.visits[first].cost
-        mark.entry_cost += p.visits[second].cost if second >= 0 else 0.0
-    return mark.entry_cost < inf
-
-
-@inlined
-def _set_services(s: Search, v: int, first: int, second: int) -> None:
-    s.now.nodes[first].service = service_time(s.problem, v, first)
-    if second >= 0:
-        s.now.nodes[second].service = service_time(s.problem, v, second)
-
-
-@inlined
-def _is_typed(s: Search, visit: int) -> bool:
-    p = s.problem
-    return p.features.has_types and p.shipments[p.visits[visit].shipment].type >= 0
-
-
-@kernel
-def _scan_route(s: Search, v: int, first: int, second: int, is_whole: bool) -> None:
-    """Scan a feasible route. Unless `is_whole`, a long one is left open but for its ends."""
-    route, mark, is_typed = s.now.routes[v], s.per_vehicle[v], _is_typed(s, first)
-    mark.stamp, mark.is_scanned = s.control.stamp, True
-    s.control.work += 2
-    if not has_room(s, v, first, second) or route.violation > 0 or not _admits(s, v, first, second):
-        return
-    # The screen cannot tell what a locked pickup has already brought aboard.
-    is_typed &= second >= 0 or not s.problem.visits[first].is_paired
-    if is_typed and not bar_legs(s, v, first):
-        return
-    _set_services(s, v, first, second)
-    if second >= 0:
-        scan_pair(s, v, first, second, _head(s, v), is_typed)
-    elif is_whole or route.size <= _SHORT_ROUTE or s.problem.visits[first].is_paired:
-        scan_single(s, v, first, _head(s, v), route.size + 1, is_typed)
-    else:
-        mark.is_scanned = False
-        for after in (_head(s, v), int64(s.now.nodes[s.problem.vehicles[v].end].previous)):
-            scan_single(s, v, first, after, 1, is_typed)
-
-
-@inlined
-def _scan_near(s: Search, first: int, second: int) -> None:
-    p, nodes, stamp = s.problem, s.now.nodes, s.control.stamp
-    count = min(_NEIGHBOURS, p.neighbours.shape[1])
-    for visit in (first, second):
-        for rank in range(1, count if visit >= 0 else 0):
-            neighbour = p.neighbours[visit, rank]
-            v = nodes[neighbour].route
-            if v < 0:
-                continue
-            if s.per_vehicle[v].stamp != stamp:
-                _scan_route(s, v, first, second, False)
-            if not (s.per_vehicle[v].is_scanned or p.visits[neighbour].is_locked):
-                _set_services(s, v, first, second)
-                scan_single(s, v, first, nodes[neighbour].previous, 2, _is_typed(s, first))
-    s.control.work += count // 2
-    for index in range(s.control.touched_count):
-        v = s.touched[index]
-        if s.per_vehicle[v].stamp != stamp and s.now.routes[v].size:
-            _scan_route(s, v, first, second, False)
-
-
 @kernel
 def _scan(s: Search, stage: int, first: int, second: int) -> None:
-    p, control = s.problem, s.control
-    if stage == _NEAR:
-        _scan_near(s, first, second)
-    elif stage == _WIDE:
-        control.work += len(p.vehicles) // 2
-        for v in range(len(p.vehicles)):
-            mark = s.per_vehicle[v]
-            if s.now.routes[v].size and not (mark.stamp == control.stamp and mark.is_scanned):
-                _scan_route(s, v, first, second, True)
-    elif stage == _EMPTY:
-        kinds, tried = len(s.spares), 0
-        kind = below(s, kinds) if kinds > _KINDS else 0
-        for _ in range(kinds):
-            v, kind = spare(s, kind), kind + 1 if kind + 1 < kinds else 0
-            if v >= 0 and _admits(s, v, first, second):
-                # No leg costs less than nothing, and the route's one leg is paid in its entry cost.
-                if (
-                    s.per_vehicle[v].entry_cost
-                    - s.now.routes[v].cost
-                    - s.now.nodes[p.vehicles[v].start].cost
-                    < control.bound
-                ):
-                    _scan_route(s, v, first, second, True)
-                tried += 1
-                if tried >= _KINDS and (control.offer_count or s.offers[CHOICE].vehicle >= 0):
-                    break
+    if stage == _TOUCHED:
+        scan_touched(s, first, second)
+    elif stage == _NEAR:
+        scan_near(s, first, second)
+    elif stage == _ALL:
+        scan_all(s, first, second)
+    elif stage == _SPARES:
+        scan_spares(s, first, second)
+    elif stage == _FORCED:
+        scan_regardless(s, s.control.forced_vehicle, first, second)
     else:
-        for index in range(1 if stage == _FORCED else control.touched_count):
-            v = control.forced_vehicle if stage == _FORCED else s.touched[index]
-            if (stage == _FORCED or s.now.routes[v].violation > 0) and _admits(s, v, first, second):
-                _set_services(s, v, first, second)
-                scan_loosely(s, v, first, second, _head(s, v))
+        for index in range(s.control.touched_count):
+            if s.now.routes[s.touched[index]].violation > 0:
+                scan_regardless(s, s.touched[index], first, second)
 
 
 @inlined
@@ -167,10 +64,10 @@ def _price_offers(s: Search, stage: int) -> None:
     for index in range(control.offer_count):
         candidate = s.offers[index]
         route, violation, cost = s.now.routes[candidate.vehicle], 0.0, candidate.cost
-        if stage >= _NEAR and cost >= choice.cost and not s.problem.features.is_tiny:
+        if stage > _FORCED and cost >= choice.cost and not s.problem.features.is_tiny:
             break
         if not candidate.is_exact:
-            is_loose = stage < _NEAR
+            is_loose = stage <= _FORCED
             _link_offer(s, index)
             ceiling = inf if is_loose else route.cost + choice.cost - candidate.span_cost
             violation, cost = quote(s, candidate.vehicle, ceiling)
@@ -193,9 +90,11 @@ def _is_stage_due(s: Search, stage: int, is_wanted: bool) -> bool:
         return control.broken_count > 0
     if stage == _FORCED or choice.violation < 0:
         return False
-    if stage == _EMPTY:
+    if stage == _TOUCHED:
+        return control.touched_count <= _MOST_TOUCHED
+    if stage == _SPARES:
         return control.may_open and control.active < control.max_active
-    if stage == _WIDE and not control.is_thorough:
+    if stage == _ALL and not control.is_thorough:
         if choice.vehicle >= 0 or not is_wanted:
             return False
         return p.features.visit_count <= _SMALL_PLAN or uniform(s) < _WIDE_CHANCE
@@ -219,16 +118,17 @@ def find_place(s: Search, index: int, allowance: float, is_forced: bool) -> bool
     choice.vehicle, choice.cost, choice.violation = -1, allowance, inf if is_forced else 0.0
     is_wanted = shipment.is_mandatory or s.per_shipment[index].weight > 0
     control.stamp += 1
-    for stage in range(_EMPTY + 1):
+    for stage in range(_SPARES + 1):
         if not (stage == _FORCED if is_forced else _is_stage_due(s, stage, is_wanted)):
             continue
         # Estimates may be too high, which a tiny model cannot afford.
-        control.bound = inf if stage < _NEAR or p.features.is_tiny else choice.cost
+        control.bound = inf if stage <= _FORCED or p.features.is_tiny else choice.cost
         for first in range(first_visit, middle):
             for second in range(middle if is_pair else -1, end if is_pair else 0):
                 control.stamp += end - first_visit > 1 + is_pair
                 _scan(s, stage, first, second)
-        _price_offers(s, stage)
+        if control.offer_count:
+            _price_offers(s, stage)
     return choice.vehicle >= 0
 
 

@@ -4,8 +4,17 @@ from math import inf
 
 from .chance import below, uniform
 from .jit import inlined, kernel
-from .pool import add_to_pool, is_movable, pool_escorts, pool_route, sort_pool
+from .pool import (
+    add_to_pool,
+    chain_pool,
+    is_movable,
+    pool_escorts,
+    pool_nearest,
+    pool_route,
+    sort_pool,
+)
 from .pricing import refresh
+from .probes import splice_near
 from .routes import spare
 from .ruin import remove_string, ruin_around
 from .splices import exchange_tails, is_free
@@ -20,11 +29,15 @@ _MOST_ESCORTS = 6
 
 # The chances of the moves that plain ruin and greedy insertion cannot stand in for.
 _OPEN_CHANCE = 0.02  # start a vehicle that pays off only with several shipments
+_CROWD_CHANCE = 0.1  # and then offer it a whole neighbourhood
 _CLOSE_CHANCE = 0.01  # empty a route of ten visits; less for longer ones
 _SWAP_CHANCE = 0.05  # give a route another kind of vehicle
 _GENEROUS_CHANCE = 0.2  # serve a few shipments that do not pay for themselves alone
 _ESCORT_CHANCE = 0.3  # bring a shipment and the types that it needs to one route
 _WILD_CHANCE = 0.4  # in a tiny model, insert at random and ignore the rules until the end
+_SPLICE_CHANCE = 0.2  # look for tails to exchange or a stretch to reverse
+_BARE_SPLICE_CHANCE = 0.3  # and then leave out the ruin
+_RANDOM_ORDER = 0.36
 _THOROUGH_CHANCE = 0.02
 
 
@@ -74,6 +87,8 @@ def _force_seed(s: Search, seed: int, is_empty: bool) -> None:
         if s.problem.shipments[index].needs_escort:
             pool_escorts(s, _MOST_ESCORTS)
         control.forced_vehicle, control.forced_count = v, control.pool_count
+        if uniform(s) < _CROWD_CHANCE:
+            pool_nearest(s, seed, below(s, s.problem.neighbours.shape[1] + _MOST_WAITING))
 
 
 @kernel
@@ -105,42 +120,55 @@ def begin_move(s: Search) -> None:
     control.blink_rate, control.is_thorough = _BLINK_RATE, s.problem.features.is_tiny
 
 
-@kernel
-def ruin(s: Search) -> None:
+@inlined
+def _disturb(s: Search, seed: int, temperature: float) -> None:
+    """Now and then, do what ruin and greedy insertion would never do by themselves."""
     p, control = s.problem, s.control
-    begin_move(s)
-    seed, draw = _pick_seed(s), uniform(s)
     index, v = p.visits[seed].shipment, s.now.nodes[seed].route
-    control.is_thorough |= uniform(s) < _THOROUGH_CHANCE
-    if p.features.is_tiny:
-        draw, control.blink_rate = draw * 0.25, 0.5 * uniform(s) ** 3
-        control.is_wild = uniform(s) < _WILD_CHANCE
+    boost = 4 if p.features.is_tiny else 1
     needs_company = p.shipments[index].needs_escort or s.per_shipment[index].is_lonely
-    if control.is_wild or (needs_company and uniform(s) < _ESCORT_CHANCE):
+    if (p.features.is_tiny and uniform(s) < _WILD_CHANCE) or (
+        needs_company and uniform(s) < _ESCORT_CHANCE
+    ):
         _force_seed(s, seed, uniform(s) < 0.5)
         control.is_wild = control.forced_vehicle >= 0
-    elif draw < _OPEN_CHANCE:
+    elif uniform(s) < boost * _OPEN_CHANCE:
         _force_seed(s, seed, True)
-    elif draw < _OPEN_CHANCE + _SWAP_CHANCE:
-        if v >= 0 and len(s.spares) > 1:
-            _swap_vehicle(s, v, seed)
-            control.is_spliced = True
-    elif v >= 0 and draw < _OPEN_CHANCE + _SWAP_CHANCE + _CLOSE_CHANCE * 10 / max(
-        10, s.now.routes[v].size
-    ):
+    elif v < 0:
+        return
+    elif uniform(s) < boost * _CLOSE_CHANCE * 10 / max(10, s.now.routes[v].size):
         pool_route(s, v)
         control.may_open = uniform(s) < 0.3
-    if not (control.is_spliced and control.touched_count and uniform(s) < 0.3):
+    elif len(s.spares) > 1 and uniform(s) < boost * _SWAP_CHANCE:
+        _swap_vehicle(s, v, seed)
+        control.is_spliced = control.touched_count > 0
+    elif uniform(s) < _SPLICE_CHANCE:
+        control.is_spliced = splice_near(s, seed, temperature)
+
+
+@kernel
+def ruin(s: Search, temperature: float) -> None:
+    p, control = s.problem, s.control
+    begin_move(s)
+    seed = _pick_seed(s)
+    control.is_thorough |= uniform(s) < _THOROUGH_CHANCE
+    if p.features.is_tiny:
+        control.blink_rate = 0.5 * uniform(s) ** 3
+    _disturb(s, seed, temperature)
+    if not (control.is_spliced and uniform(s) < _BARE_SPLICE_CHANCE):
         ruin_around(s, seed)
     if control.is_squeezing or uniform(s) < 0.1:
         for _ in range(min(control.waiting_count, _MOST_WAITING)):
             add_to_pool(s, s.waiting[below(s, control.waiting_count)])
     refresh_touched(s)
 
-    ordering = below(s, 3 * len(p.orderings) // 2 + 1)
+    ordering = -1 if uniform(s) < _RANDOM_ORDER else below(s, len(p.orderings))
     urgency = 1.0 if uniform(s) < 0.7 else 0.0
-    sort_pool(s, control.forced_count, ordering if ordering < len(p.orderings) else -1, urgency)
-    if control.is_wild and uniform(s) < 0.5:
+    sort_pool(s, control.forced_count, ordering, urgency)
+    if control.is_wild and not p.features.is_metric and uniform(s) < 0.3:
+        reached = chain_pool(s, control.forced_vehicle)
+        control.forced_count = reached if uniform(s) < 0.5 else 1 + below(s, reached)
+    elif control.is_wild and uniform(s) < 0.5:
         control.forced_count += below(s, control.pool_count - control.forced_count + 1)
     elif control.forced_vehicle >= 0:
         control.forced_count += below(s, 3)

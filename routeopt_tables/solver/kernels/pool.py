@@ -2,7 +2,7 @@
 
 from .chance import below, uniform
 from .jit import inlined, kernel
-from .routes import is_served, touch, unlink
+from .routes import is_served, leg, touch, unlink
 from .state import Search
 
 
@@ -37,6 +37,12 @@ def pool_route(s: Search, v: int) -> None:
         s.picked[slot] = node
     for slot in range(count):
         add_to_pool(s, p.visits[s.picked[slot]].shipment)
+
+
+@kernel
+def pool_nearest(s: Search, seed: int, count: int) -> None:
+    for rank in range(min(count, s.problem.neighbours.shape[1])):
+        add_to_pool(s, s.problem.visits[s.problem.neighbours[seed, rank]].shipment)
 
 
 @kernel
@@ -86,3 +92,27 @@ def sort_pool(s: Search, first: int, ordering: int, urgency: float) -> None:
                 hole -= stride
             pool[hole] = pool[count]
         stride //= 3
+
+
+@kernel
+def chain_pool(s: Search, v: int) -> int:
+    """Order the pool as a walk from the vehicle's last stop, always to the nearest next one.
+
+    Returns how many shipments it reaches. Where most legs are closed, no other order finds a tour.
+    """
+    p, pool, count = s.problem, s.pool, s.control.pool_count
+    here = s.now.nodes[p.vehicles[v].end].previous
+    s.control.work += count * count // 2
+    for slot in range(count):
+        nearest, least = -1, float(p.features.horizon)
+        for other in range(slot, count):
+            travel = leg(s, v, here, p.shipments[pool[other].shipment].first_pickup)[2]
+            if travel * (1 + uniform(s)) < least:
+                nearest, least = other, float(travel)
+        if nearest < 0:
+            return slot
+        pool[count] = pool[slot]
+        pool[slot] = pool[nearest]
+        pool[nearest] = pool[count]
+        here = p.shipments[pool[slot].shipment].end_visit - 1
+    return count

@@ -228,7 +228,8 @@ def refresh(s: Search, v: int, known_cost: float, is_quoted: bool) -> None:
         cost += legs_cost + route.timing_cost
     route.violation, route.cost, route.is_stranded, route.opening_cost = violation, cost, False, 0.0
     if route.size == 0:
-        route.opening_cost, route.is_stranded = vehicle.fixed_cost, is_used and violation > 0
+        route.opening_cost = vehicle.fixed_cost
+        route.is_stranded = violation > 0 if is_used else vehicle.must_serve
         if route.is_stranded or not is_used:
             route.violation, route.cost = 0.0, 0.0
             route.opening_cost += legs_cost + travel_limit_cost(s, v, route.meters, route.travel)

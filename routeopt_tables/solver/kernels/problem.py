@@ -81,6 +81,7 @@ VEHICLE = record(
     unloading=int8,
     is_closed=bool_,  # it takes no further visits
     is_always_used=bool_,
+    must_serve=bool_,  # its start or end time is pinned, so it should not be left unused
     has_travel_limits=bool_,
     has_load_costs=bool_,
     is_priced=bool_,  # the constant-time screen is not exact for its routes
@@ -132,6 +133,7 @@ FEATURES = record(
     has_links=bool_,
     has_types=bool_,
     has_optional=bool_,
+    is_metric=bool_,  # no visit is a shortcut, as far as a sample of the legs tells
     is_tiny=bool_,  # small enough to time every route exactly, and to try wild moves
 )
 

@@ -33,29 +33,35 @@ class _Pickup(NamedTuple):
 
 
 @kernel
-def _measure_deliveries(s: Search, v: int, delivery: int, head: int) -> bool:
-    """Note the delivery's detour in each leg, and the least from there on. False if none fits."""
-    nodes, new = s.now.nodes, s.now.nodes[delivery]
-    following, least, fits = s.problem.vehicles[v].end, inf, False
+def _measure_deliveries(s: Search, v: int, delivery: int, head: int) -> float:
+    """Note the delivery's detour in each leg, and the least from there on, hourly pay included.
+
+    Returns the least of all.
+    """
+    nodes, new, features = s.now.nodes, s.now.nodes[delivery], s.problem.features
+    following, least, per_second = s.problem.vehicles[v].end, inf, s.problem.vehicles[v].per_second
     while following != head:
         after = nodes[following].previous
-        before, note = nodes[after], s.per_leg[after]
+        before, note, latest = nodes[after], s.per_leg[after], nodes[following].late
         note.detour = inf
-        is_open = before.early + before.service <= new.late
-        if not s.problem.features.has_times or (
-            is_open and nodes[following].late >= new.early + new.service
-        ):
+        is_open = (before.early + before.service <= new.late) & (latest >= new.early + new.service)
+        if is_open or not features.has_times:
             cost_in, meters_in, travel_in, delay_in = leg(s, v, after, delivery)
             cost_out, meters_out, travel_out, delay_out = leg(s, v, delivery, following)
-            note.detour, fits = cost_in + cost_out - before.cost, True
             note.meters = meters_in + meters_out - before.meters
             note.travel = travel_in + travel_out - before.travel
             note.lag_in = before.service + travel_in + delay_in
             note.lag_out = new.service + travel_out + delay_out
-            s.control.work += 2
-        least = min(least, note.detour)
+            time = max(before.early + note.lag_in, new.early)
+            is_late = (time > new.late) | (time + note.lag_out > latest)
+            if not (is_late and features.has_times and features.is_metric):
+                note.detour = cost_in + cost_out - before.cost
+                least = min(
+                    least, note.detour + per_second * (note.lag_in + note.lag_out - before.lag)
+                )
+            s.control.work += 3
         note.least_detour, following = least, after
-    return fits
+    return least
 
 
 @kernel
@@ -121,12 +127,11 @@ def _deliver_later(
     after, time, ridden = nodes[pickup.after].next, pickup.time + pickup.lag_out, pickup.lag_out
     loaded, unloaded = 0, 0
     floor = least_time_cost(s, v, pickup.shift)
+    least = pickup.cost + vehicle.per_second * (pickup.shift - s.now.routes[v].wait)
     while after != vehicle.end and ridden <= ride:
         before, note = nodes[after], s.per_leg[after]
         control.work += 2
-        if pickup.cost + floor + note.least_detour >= control.bound or (
-            is_barred and note.is_barred
-        ):
+        if least + note.least_detour >= control.bound or (is_barred and note.is_barred):
             return
         if features.has_times:
             time = open_from(p, after, max(time, before.earliest))
@@ -168,7 +173,8 @@ def scan_pair(s: Search, v: int, first: int, delivery: int, head: int, is_barred
     p, nodes, control = s.problem, s.now.nodes, s.control
     vehicle, features, new = p.vehicles[v], p.features, nodes[first]
     control.work += 6 + s.now.routes[v].size
-    if not _measure_deliveries(s, v, delivery, head):
+    least = _measure_deliveries(s, v, delivery, head) - vehicle.per_second * s.now.routes[v].wait
+    if features.is_metric and s.per_vehicle[v].entry_cost + least >= control.bound:
         return
     has_ride_limit = p.shipments[p.visits[first].shipment].has_ride_limit
     ride = ride_limit(s, v, first, delivery) if has_ride_limit else 4 * NEVER
@@ -212,6 +218,11 @@ def scan_pair(s: Search, v: int, first: int, delivery: int, head: int, is_barred
             meters_in + meters_out - before.meters,
             cost_in + cost_out - before.cost,
         )
+        if (
+            features.is_metric
+            and pickup.cost + least_time_cost(s, v, pickup.shift) >= control.bound
+        ):
+            continue
         span, offset = Span(0.0, 0.0, 0.0, 0.0, 0.0), 0
         if features.has_guides:
             offset = s.now.guides[after].offset + lag_in + rest_before(s, after, lag_in, first)

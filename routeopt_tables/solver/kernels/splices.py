@@ -55,3 +55,26 @@ def exchange_tails(s: Search, v: int, after: int, other: int, other_after: int) 
     end = _cut_tail(s, other, other_after, v, middle)
     _append(s, other, 0, middle)
     _append(s, v, middle, end)
+
+
+@kernel
+def reverse(s: Search, v: int, after: int, last: int) -> None:
+    """Turn round the visits behind a node, up to and with `last`. Pairs within them are pooled."""
+    p, nodes, count, node = s.problem, s.now.nodes, 0, after
+    touch(s, v)
+    while node != last:
+        node = nodes[node].next
+        s.picked[count] = node
+        count += 1
+    for slot in range(count):
+        node = s.picked[slot]
+        visit = p.visits[node]
+        shipment = p.shipments[visit.shipment]
+        unlink(s, node)
+        link(s, v, node, after)
+        if visit.is_paired and not visit.is_pickup:
+            pickup = chosen(s, shipment.first_pickup, shipment.first_delivery)
+            for earlier in range(slot):
+                if s.picked[earlier] == pickup:
+                    add_to_pool(s, visit.shipment)
+    s.control.work += 6 * count

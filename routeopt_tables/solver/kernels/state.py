@@ -54,7 +54,7 @@ REST = record(start=int32, length=int32)
 
 ROUTE = record(
     size=int32,
-    is_stranded=bool_,  # it must be used though empty, and cannot be
+    is_stranded=bool_,  # it should be used and is not; this ranks as a skipped mandatory shipment
     cost=float64,
     violation=float64,  # 0 if every hard rule holds; only a move under way may leave it higher
     timing_cost=float64,  # the part of `cost` that depends on the times
@@ -119,6 +119,7 @@ CONTROL = record(
     is_spliced=bool_,  # whole stretches have changed route
     # The insertion under way.
     stamp=int64,
+    open_stamp=int64,
     offer_count=int64,
     bound=float64,  # no offer at or above this is of use
     is_quoted=bool_,  # the clock holds the times of the choice
@@ -154,8 +155,8 @@ PER_VEHICLE = record(
     is_touched=bool_,  # the backup holds its route as it was before this move
     is_unsaved=bool_,  # it differs from the best plan's
     is_proven=bool_,  # its final times are the cheapest
-    is_scanned=bool_,  # the insertion with this stamp needs no further look at it
-    stamp=int64,
+    stamp=int64,  # of the last insertion or ruin that has seen it
+    open_stamp=int64,  # of the last insertion that scanned only its ends
     entry_cost=float64,
 )
 
@@ -182,11 +183,12 @@ class Search(Bundle):
     best_score = single(SCORE)
     halt = array(bool_)  # one flag, which Python sets to stop every worker
     per_shipment = array(PER_SHIPMENT)
-    per_vehicle = array(PER_VEHICLE)
+    per_vehicle = array(PER_VEHICLE)  # with one more, at -1, for the visits on no route
     per_leg = array(PER_LEG)
     spares = array(int32)  # an empty vehicle of each kind, or -1
     seeds = array(int32)  # the visits that this worker owns, near ones together
     waiting = array(int32)  # unserved shipments that have a weight
+    listed = array(int32)  # routes to scan
     touched = array(int32)
     unsaved = array(int32)
     pool = array(POOLED)

@@ -1,0 +1,52 @@
+"""When the search stops, and what makes it repeat itself."""
+
+import _thread
+import threading
+
+import pytest
+
+from tests.solver.solving import solved, town
+
+ENDLESS = 10**15
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_the_same_seed_gives_the_same_plan_and_another_seed_another(workers):
+    def routes(seed):
+        return solved(town(250), work=10_000_000, workers=workers, seed=seed)[0].routes
+
+    assert routes(1) == routes(1) != routes(2)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_search_that_followed_the_clock_replays_from_its_progress(workers):
+    timed, _ = solved(town(250), timeout_s=1, use_all_time=True, workers=workers)
+    work = [step.work for step in timed.progress]
+    assert solved(town(250), work=work, workers=workers)[0].routes == timed.routes
+
+
+def test_more_work_gives_a_cheaper_plan():
+    assert solved(town(150), work=50_000_000)[0].cost < solved(town(150), work=500_000)[0].cost
+
+
+def test_a_timeout_ends_a_search_that_cannot_serve_everything():
+    _, verdict = solved(town(200, max_load_kg=9), work=ENDLESS, timeout_s=0.5)
+    assert 0 < verdict.skipped_mandatory_count < 200
+
+
+def test_a_stop_event_returns_the_best_plan_so_far():
+    stop = threading.Event()
+    _, verdict = solved(town(100), work=ENDLESS, stop=stop, on_progress=lambda _: stop.set())
+    assert verdict.skipped_mandatory_count == 0
+
+
+@pytest.mark.skipif(threading.current_thread() is not threading.main_thread(), reason="no signals")
+def test_ctrl_c_returns_the_best_plan_so_far():
+    press = threading.Timer(0.2, _thread.interrupt_main)
+
+    def press_soon(progress):
+        if progress.work == 0:
+            press.start()
+
+    _, verdict = solved(town(100), work=ENDLESS, workers=2, on_progress=press_soon)
+    assert verdict.skipped_mandatory_count == 0

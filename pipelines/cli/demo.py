@@ -40,6 +40,7 @@ Try next:
   export ROUTEOPT_WAREHOUSE={warehouse}
   {routeopt} sql "SELECT line, activity, shipment_id, local_start FROM driver_manifest
       WHERE service_date = '2027-03-15' AND region = 'bern' AND vehicle_id = 'truck-1'"
+  {routeopt} report --date 2027-03-15 --region bern -o report.html
   {routeopt} scenario no-vans --date 2027-03-15 --region bern \\
       --set vehicles="FROM vehicles WHERE vehicle_id LIKE 'truck%'"
   {dagster} dev -m routeopt_pipelines.definitions"""

@@ -85,6 +85,7 @@ def command(
         raise click.UsageError("--standing means every date; leave --date out.")
     from routeopt_tables.ingest import Clock, ReadOptions, read_paths, read_query, table_named
     from routeopt_tables.ingest.names import plain_name
+    from routeopt_tables.schema import MODEL_TABLES
     from routeopt_tables.warehouse import Warehouse
     from routeopt_tables.warehouse.loading import load_sheets
 
@@ -94,8 +95,11 @@ def command(
         Clock(timezone, dst, day_start.time() if day_start else None),
         Warehouse(warehouse),
     )
-    is_request = any(file.suffix.lower() in _REQUEST_SUFFIXES for file in files)
-    if response or (is_request and not options.table):
+    named = [file for file in files if file.suffix.lower() in _REQUEST_SUFFIXES]
+    if response or (not options.table and any(f.stem.lower() not in MODEL_TABLES for f in named)):
+        plain = ReadOptions(service_date=options.service_date, region=options.region)
+        if options != plain or clock != Clock(timezone):
+            raise click.UsageError("A request takes only --date, --region, --timezone, --response.")
         _load_request(opened, [*files, *filter(None, [response])], options, timezone)
         return
     if query:

@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date
 from typing import Any
 
@@ -10,23 +11,25 @@ import click
 from .request_options import Seconds
 from .travel_options import osm_option, osrm_option
 
-MAX_REGION_LENGTH = 200
-
 
 class Date(click.ParamType):
     name = "date"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> date:
-        try:
-            return date.fromisoformat(str(value))
-        except ValueError:
-            self.fail(f"{value!r} is not a date such as 2027-03-15.", param, ctx)
+        from routeopt_tables.ingest.options import SERVICE_YEARS
+
+        with suppress(ValueError):
+            if (day := date.fromisoformat(str(value))).year in SERVICE_YEARS:
+                return day
+        self.fail(f"{value!r} is not a date from 1970 to 2099, such as 2027-03-15.", param, ctx)
 
 
 class Region(click.ParamType):
     name = "region"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        from routeopt_tables.ingest.options import MAX_REGION_LENGTH
+
         # Under an ASCII locale, Python hands over the bytes of other letters as surrogates.
         text = value.encode(errors="surrogateescape").decode(errors="replace")
         if not 0 < len(text) <= MAX_REGION_LENGTH:

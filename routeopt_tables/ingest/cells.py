@@ -11,11 +11,9 @@ from ..schema.declarations import DATE, FLAG, INSTANT, SECONDS, TEXT, TEXTS, Col
 from .headers import own_columns
 from .names import plain_name
 from .numbers import NUMERIC_KINDS, NumberReader
-from .options import Clock, ReadOptions
+from .options import MAX_REGION_LENGTH, SERVICE_YEARS, Clock, ReadOptions
 from .sheet import ROW, BadValue, Sheet
 from .times import TimeReader
-
-MAX_REGION_LENGTH = 200
 
 _FLAGS = {
     **dict.fromkeys(("true", "t", "yes", "y", "1", "1.0", "x", "wahr", "ja", "vrai", "oui"), True),
@@ -126,11 +124,12 @@ def _fill_scope(sheet: Sheet, options: ReadOptions, times: TimeReader) -> None:
             values = _composed(_as_text(sheet, cells))
             too_long = values.str.len_chars() > MAX_REGION_LENGTH
             sheet.complain_of_values(values, too_long, f"is over {MAX_REGION_LENGTH} characters")
-            values = values.set(too_long.fill_null(False), None)
         else:
             values = times.read_dates(
                 cells if cells.dtype.is_temporal() else _as_text(sheet, cells)
             )
+            is_far = ~values.dt.year().is_between(SERVICE_YEARS[0], SERVICE_YEARS[-1])
+            sheet.complain_of_values(values, is_far, "is not from 1970 to 2099; check the year")
         if stated is None:
             if not options.standing:
                 sheet.complain(sheet.frame[ROW].filter(cells.is_null()), name, _EMPTY)

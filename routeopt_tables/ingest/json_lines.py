@@ -2,6 +2,8 @@
 
 import io
 import json
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import polars as pl
@@ -17,7 +19,7 @@ def read_json_lines(data: bytes, source: str, table: Table) -> Sheet:
     if not data or data.isspace():
         raise InputError(f"{source} is empty; a table with no rows needs a CSV header or Parquet")
     rows, faults = [], {}
-    for number, line in enumerate(io.StringIO(data.decode(), newline=None), 1):
+    for number, line in enumerate(_lines(data.decode()), 1):
         if line.strip():
             try:
                 rows.append({**_cells(line), ROW: number})
@@ -34,6 +36,14 @@ def read_json_lines(data: bytes, source: str, table: Table) -> Sheet:
     sheet = Sheet(source, table, under_header(cells, keys, source))
     sheet.complain(pl.Series(list(faults)), None, pl.Series(list(faults.values())))
     return sheet
+
+
+def _lines(text: str) -> Iterable[str]:
+    """A file that is one array of objects counts each as a line."""
+    if text.lstrip().startswith("["):
+        with suppress(ValueError, RecursionError):
+            return [json.dumps(row) for row in json.loads(text)] or [text]
+    return io.StringIO(text, newline=None)
 
 
 def _cells(line: str) -> dict[str, str | None]:

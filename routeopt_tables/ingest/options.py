@@ -8,6 +8,10 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from ..errors import InputError
 
+MAX_REGION_LENGTH = 200
+# A date outside these is a slip, and would give Dagster a partition for every day in between.
+SERVICE_YEARS = range(1970, 2100)
+
 
 class Scope(NamedTuple):
     """Whom rows serve. With no date they serve every date, and with no region every region."""

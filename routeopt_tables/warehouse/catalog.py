@@ -19,7 +19,7 @@ KEPT_INPUTS = ("shipments", "vehicles")
 _PARTITION = {"service_date": "DATE", "region": "VARCHAR"}
 # Taking the date from the path lets DuckDB skip the files of other dates unopened.
 _DATE_IN_PATH = (
-    r"try_cast(regexp_extract(routeopt_file, '.*/(?:runs|inputs)/([^/]+)/[^/]+/', 1) AS DATE)"
+    r"try_cast(regexp_extract(__file__, '.*/(?:runs|inputs)/([^/]+)/[^/]+/', 1) AS DATE)"
 )
 
 
@@ -108,7 +108,7 @@ def _table_views() -> Iterator[tuple[str, str]]:
     rejected = _read("getvariable('routeopt_rejected_files')", REJECTED_ROWS.name)
     yield (
         REJECTED_ROWS.name,
-        f"SELECT * EXCLUDE (input_file, routeopt_file) FROM {rejected}\n"
+        f"SELECT * EXCLUDE (input_file, __file__) FROM {rejected}\n"
         "WHERE input_file IS NULL OR input_file IN (SELECT path FROM routeopt_inputs)",
     )
 
@@ -119,7 +119,7 @@ def _in_runs(variable: str, table: str) -> str:
 
 def _scan(paths: str, view: str) -> str:
     return (
-        f"SELECT * EXCLUDE (routeopt_file) REPLACE ({_DATE_IN_PATH} AS service_date)\n"
+        f"SELECT * EXCLUDE (__file__) REPLACE ({_DATE_IN_PATH} AS service_date)\n"
         f"FROM {_read(paths, view)}"
     )
 
@@ -129,5 +129,5 @@ def _read(paths: str, view: str) -> str:
     return (
         f"read_parquet(\n    [getvariable('routeopt_root') || '/empty.parquet'] || {paths},\n"
         f"    schema = getvariable('routeopt_columns')['{view}'],\n"
-        "    filename = 'routeopt_file', hive_partitioning = false\n)"
+        "    filename = '__file__', hive_partitioning = false\n)"
     )

@@ -6,6 +6,8 @@ from functools import cache
 import polars as pl
 
 from ..ingest import Batch, Clock, ReadOptions, Scope, Sheet, make_batch, type_sheets
+from .layout import folder_of
+from .loads import current_files
 from .warehouse import Warehouse
 
 
@@ -26,4 +28,17 @@ def load_sheets(
     type_sheets(sheets, options, lambda region: clock.over(config.clock_of(region)), stored)
     batch = make_batch(sheets, options)
     warehouse.store(batch, clock, replace)
+    if kept := _earlier_rules(warehouse, batch):
+        batch.notices.append(f"loaded earlier, and still in force: {kept} (--replace drops them)")
     return batch
+
+
+def _earlier_rules(warehouse: Warehouse, batch: Batch) -> str:
+    """The tables that may speak of shipments or vehicles which the batch has just replaced."""
+    names = {
+        name
+        for scope, tables in batch.tables.items()
+        if tables.keys() & {"shipments", "vehicles"}
+        for name in current_files(warehouse.storage, folder_of(*scope)).keys() - tables.keys()
+    }
+    return ", ".join(sorted(names - {"shipments", "vehicles", "places", "matrices"}))

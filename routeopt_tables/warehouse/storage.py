@@ -21,6 +21,7 @@ _CAUSES = {
     errno.EDQUOT: "the disk quota is used up; free some space, for instance with `routeopt prune`",
     errno.EROFS: "the folder is read-only",
     errno.EACCES: "permission is denied; the folder is read-only or belongs to someone else",
+    **dict.fromkeys((errno.EEXIST, errno.ENOTDIR), "a file stands where a folder must be"),
     errno.ENOENT: "it does not exist; it may have been pruned or deleted",
 }
 

@@ -145,6 +145,7 @@ def test_a_request_replaces_all_of_a_partitions_tables(desk, with_response):
     query = "SELECT shipment_label, total_cost, is_stale FROM visits JOIN plans USING (run_id)"
     assert desk.sql(query) == [("parcel", 7, False)]
     assert desk.column("SELECT count(*) FROM shipments") == [1]
+    assert "still in force: global_rules" in desk.load_day().stderr
 
 
 def test_the_shared_sheets_work_as_they_are(desk, shared):

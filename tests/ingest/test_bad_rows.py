@@ -97,3 +97,9 @@ def test_one_bad_row_is_found_among_many_partitions(desk, monkeypatch, long_rows
     pl.DataFrame(rows).write_csv(path)
     with pytest.raises(InputError, match=r"(?s)^1 bad row;.*row 153, column"):
         read_batch(path, fleet, region=None)
+
+
+def test_a_slip_in_the_year_is_a_bad_row(desk):
+    orders = "shipment_id,service_date\na,0227-03-15"
+    assert "row 2, column service_date" in desk.load(day=None, shipments=orders, code=2).stderr
+    assert "1970 to 2099" in desk.load(day="9027-03-15", shipments=SHIPMENTS, code=2).stderr

@@ -59,7 +59,8 @@ def test_a_file_as_people_save_it_reads_like_the_clean_one(desk, clean, name):
 def test_parquet_and_json_lines_read_like_the_clean_file(desk, clean):
     clean.write_parquet(desk.folder / "shipments.parquet")
     lines = "\n\n".join(json.dumps(row, default=str) for row in clean.to_dicts())
-    for path in (desk.folder / "shipments.parquet", desk.write("shipments.jsonl", lines)):
+    array = desk.write("shipments.json", json.dumps(clean.to_dicts(), default=str, indent=1))
+    for path in (desk.folder / "shipments.parquet", desk.write("shipments.jsonl", lines), array):
         assert_frame_equal(read(path), clean)
 
 
@@ -142,6 +143,7 @@ def test_a_query_over_the_users_database(desk):
         ("shipments.csv", SHIPMENTS.replace("customer", "Load KG"), "both mean load_kg"),
         ("shipments.csv", SHIPMENTS + "Total,,1,1,,,,1255,,", "row 5.*a row of totals"),
         ("shipments.csv", f"shipment_id\n{CITY}".encode("cp1251"), "line 2.*--encoding"),
+        ("shipments.csv", "shipment_id,service_date\na,2027-03-16", "differs from --date"),
         ("shipments.parquet", "PAR1", "cut short, damaged or not Parquet"),
         ("shipments.xlsx", SHIPMENTS, "cannot be read as a workbook"),
         ("shipments.jsonl", "[" * 100_000, "row 1: the line is not one JSON object"),

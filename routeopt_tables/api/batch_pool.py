@@ -79,7 +79,8 @@ def run_batch(
             while waiting and idle:
                 job, process = waiting.popleft(), idle.pop()
                 running[process.submit(work, job)] = job, process
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            # Once Polars has its own signal handler, Ctrl-C no longer ends an endless wait.
+            for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
                 job, process = running.pop(future)
                 if isinstance(future.exception(), BrokenProcessPool):
                     process.shutdown()

@@ -103,7 +103,7 @@ def matrix_fields(table: pl.DataFrame, prefixes: Mapping[str, str]) -> Document:
 
     A leg with no row is closed, unless it ends where it starts.
     """
-    table = table.with_columns(pl.col("profile").fill_null(""))
+    table = table.cast({pl.Categorical: pl.String}).with_columns(pl.col("profile").fill_null(""))
     names = {c: table[c].unique(maintain_order=True) for c in ("profile", "origin", "destination")}
     cells = tuple(
         table[c].cast(pl.Enum(known)).to_physical().to_numpy() for c, known in names.items()

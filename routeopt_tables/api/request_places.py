@@ -50,7 +50,7 @@ def with_tags_for_places(model: Model) -> tuple[Model, Document]:
     for name in ("vehicles", "visit_requests"):
         places = [c for c in MODEL_TABLES[name].own_columns if "_waypoint" in "".join(c.api_paths)]
         tables[name] = tables[name].with_columns(pl.lit(None).alias(c.name) for c in places)
-    known = {name: set(model["matrices"][name].fill_null("").unique()) for name in _PREFIXES}
+    known = {name: {n or "" for n in model["matrices"][name].unique()} for name in _PREFIXES}
     stated = model["vehicles"]["profile"]
     has_fallback = "" in known["profile"] and len(known["profile"]) > 1
     if not (has_fallback or stated.is_not_null().any() or any(stop.place_id for stop in stops)):

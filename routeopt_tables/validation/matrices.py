@@ -58,7 +58,7 @@ def _stray_tags(model: Model, end: str, side: str) -> Checks:
         model["matrices"]["profile"],
         *model["transition_attributes"].select(pl.selectors.ends_with("_tag")),
     ]
-    used = pl.concat([names.filter(names.is_in(tags.implode())).unique() for names in uses])
+    used = pl.concat([names.unique().cast(pl.String) for names in uses])
     has_use = pl.col(column).list.eval(pl.element().is_in(used.implode())).list.any()
     is_placed = pl.col(f"{end}_place_id").is_not_null() | pl.col("ignore").fill_null(False)
     yield Rule(

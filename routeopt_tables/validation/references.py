@@ -87,9 +87,8 @@ def _table_rules(table: Table) -> Checks:
     if code := _REPEATED_KEY_CODES.get(table.name):
         last = table.key[-1]
         # Two shipments with one id would otherwise also repeat all of their flat columns.
-        echoes = ~_is_own_row(table.name) & ~is_repeated(*table.key, "source_table", "source_row")
-        repeated = is_repeated(*table.key) & pl.col(last).is_not_null()
-        repeated &= ~(echoes & is_repeated(*table.key, "source_table"))
+        is_echo = ~_is_own_row(table.name) & is_repeated(*table.key, "source_table")
+        repeated = is_repeated(*table.key) & pl.col(last).is_not_null() & ~is_echo
         message = f"{{{last}}} is given twice here; remove or rename one of them."
         yield Rule(code, table.name, last, repeated, message)
 

@@ -32,15 +32,21 @@ def seconds(column: str) -> pl.Expr:
 
 
 def check(model: Model) -> Checks:
-    for table in ("visit_windows", "vehicle_windows"):
-        if model[table].height:
-            yield from _window_bounds(model, table)
-            yield from _window_costs(table)
+    yield from _windows(model, "visit_windows")
+    if model["vehicles"]["vehicle_id"].is_duplicated().any():
+        return  # The windows and breaks of two vehicles would be judged as those of one.
+    yield from _windows(model, "vehicle_windows")
     if model["break_requests"].height:
         yield from _breaks(model)
     if model["break_frequencies"].height:
         yield from _frequencies(model)
     yield from _shifts(model)
+
+
+def _windows(model: Model, table: str) -> Checks:
+    if model[table].height:
+        yield from _window_bounds(model, table)
+        yield from _window_costs(table)
 
 
 def _window_bounds(model: Model, table: str) -> Checks:

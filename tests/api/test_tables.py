@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 from google.maps import routeoptimization_v1 as api
 
-from routeopt_tables import request_to_tables
+from routeopt_tables import ValidationError, request_to_tables
 from routeopt_tables.api.exporting import export_partition
 from routeopt_tables.api.messages import to_json
 from routeopt_tables.api.optimize import prepare_request
@@ -143,6 +143,16 @@ def test_exported_tables_travel_as_they_did(seed):
     tables = tiny_model(seed)
     _, again = prepare_request(read_request(exported(tables)))
     assert every_leg(again) == every_leg(prepare(build_model(tables)))
+
+
+def test_a_matrix_may_hold_its_names_as_categories():
+    tables = request_to_tables(everything())
+    tables["matrices"] = tables["matrices"].cast({pl.String: pl.Categorical})
+    assert exported(tables) == everything()
+    tables["matrices"] = tables["matrices"].with_columns(duration_s=29 - pl.int_range(pl.len()))
+    with pytest.raises(ValidationError) as caught:
+        exported(tables)
+    assert caught.value.findings[0].field_path.endswith("matrices[1].rows[3].durations[2]")
 
 
 def test_place_ids_and_profiles_become_tags():

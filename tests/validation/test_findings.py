@@ -66,6 +66,16 @@ def test_a_finding_names_the_users_own_cell():
             sheets({"shipment_id": ["a", None], "load_kg": [1, 1]}),
             (40, "shipments", 1, "shipment_id"),
         ),
+        (
+            sheets(
+                vehicles={
+                    "vehicle_id": ["van"] * 2,
+                    "cost_per_hour": [1.0] * 2,
+                    "end_latest": [hour(9)] * 2,
+                }
+            ),
+            (90001, "vehicles", 1, "vehicle_id"),
+        ),
         (sheets({"load_kg": [1, -1]}), (3100, "shipments", 1, "load_kg")),
         (sheets({"delivery_lng": [9.5, None]}), (44, "shipments", 1, "delivery_lng")),
         (sheets({"delivery_lat": [float("nan"), 1]}), (44, "shipments", 0, "delivery_lat")),

@@ -54,7 +54,6 @@ def command(
     from routeopt_tables.api.batch import jobs_at
     from routeopt_tables.api.batch_pool import Work, run_batch
     from routeopt_tables.settings import Settings
-    from routeopt_tables.solver.search import usable_cores
 
     models, publish = jobs_at(source, output), None
     if warehouse:
@@ -64,7 +63,7 @@ def command(
     if not solver.is_compiled():
         tell_of_compiling()
         solver.warm_up()
-    cores = usable_cores()
+    cores = solver.usable_cores()
     processes = min(jobs or cores, len(models))
     settings = Settings(timeout_s, workers=max(1, cores // processes), seed=seed)
     states = Counter[str]()

@@ -71,7 +71,6 @@ def command(
     from routeopt_tables.api.service.operations import Operations
     from routeopt_tables.api.service.server import Listening, serve
     from routeopt_tables.settings import Settings
-    from routeopt_tables.solver.search import usable_cores
 
     token = os.environ.get("ROUTEOPT_TOKEN") or None
     if token_file:
@@ -84,7 +83,7 @@ def command(
     solver.warm_up()
 
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
-    cores = usable_cores()
+    cores = solver.usable_cores()
     slots = jobs or cores
     settings = Settings(workers=max(1, cores // slots), seed=seed)
     service = Service(Cores(slots, queue), operations, Access(token, roots), settings, travel)

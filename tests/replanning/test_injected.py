@@ -76,6 +76,10 @@ def test_a_free_sequence_stays_on_its_vehicle(solve):
     assert sorted(labels(solve(constrained(relax(SEQUENCE))))[1]) == list("abc")
 
 
+def test_a_vehicle_that_has_left_stays_in_use(solve):
+    assert solve(constrained(relax(ALL, count=1)))["routes"][1]["vehicleStartTime"] == at(8)
+
+
 def test_skipped_shipments_stay_skipped(solve):
     response = solve(constrained(relax(ALL), skippedShipments=[{"index": 1}]))
     assert [skip["label"] for skip in response["skippedShipments"]] == ["b"]

@@ -12,7 +12,6 @@ from .cells import type_cells
 from .headers import name_columns, own_columns
 from .options import Clock, ReadOptions, Scope
 from .references import Lookup, resolve_references
-from .rules import broken_rules
 from .sheet import ROW, Sheet
 
 _SHEET = "__sheet__"
@@ -117,6 +116,8 @@ def _together(sheets: Sequence[Sheet], without_bad_rows: bool) -> dict[str, pl.D
 
 def _check(sheets: Sequence[Sheet], without_bad_rows: bool) -> bool:
     """Note the rows that break a rule, and tell whether there were any."""
+    from .rules import broken_rules  # with NumPy behind it, which a query should not wait for
+
     # An unreadable cell is now empty, which would be reported a second time.
     unreadable = [set(sheet.bad_rows()[ROW]) for sheet in sheets]
     found: dict[tuple[int, str | None], dict[int, str]] = {}

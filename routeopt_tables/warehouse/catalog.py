@@ -18,9 +18,7 @@ KEPT_INPUTS = ("shipments", "vehicles")
 
 _PARTITION = {"service_date": "DATE", "region": "VARCHAR"}
 # Taking the date from the path lets DuckDB skip the files of other dates unopened.
-_DATE_IN_PATH = (
-    r"try_cast(regexp_extract(__file__, '.*/(?:runs|inputs)/([^/]+)/[^/]+/', 1) AS DATE)"
-)
+_DATE_IN_PATH = "try_cast(split_part(__file__, '/', -{}) AS DATE)"
 
 
 def catalog_script(wanted: Iterable[str] | None = None) -> str:
@@ -118,10 +116,9 @@ def _in_runs(variable: str, table: str) -> str:
 
 
 def _scan(paths: str, view: str) -> str:
-    return (
-        f"SELECT * EXCLUDE (__file__) REPLACE ({_DATE_IN_PATH} AS service_date)\n"
-        f"FROM {_read(paths, view)}"
-    )
+    depths = (4,) if view in OUTPUT_TABLES else (3, 5)  # of a run, a load, and a run's inputs
+    day = f"coalesce({', '.join(map(_DATE_IN_PATH.format, depths))})"
+    return f"SELECT * EXCLUDE (__file__) REPLACE ({day} AS service_date)\nFROM {_read(paths, view)}"
 
 
 def _read(paths: str, view: str) -> str:

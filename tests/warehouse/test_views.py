@@ -92,6 +92,14 @@ def test_cost_to_serve_sums_to_the_total(day):
     assert costs == approx({"a": 210 * 0.55 + 35, "b": 210 * 0.45 + 35, "c": 70})
 
 
+def test_a_cost_with_no_shipment_to_bear_it_stands_alone(desk):
+    plan = plan_of([])
+    idle = plan["costs"].head(1).with_columns(shipment_id=None, vehicle_id=pl.lit("van"), cost=5.0)
+    publish(desk, plan | {"costs": pl.concat([plan["costs"], idle], how="vertical_relaxed")})
+    costs = dict(desk.sql("SELECT shipment_id, cost FROM cost_to_serve"))
+    assert costs == {"a": 0, "b": 900, "c": 70, None: 5}
+
+
 def test_changes_between_runs(desk):
     first = publish(desk).run_id
     only_a = replace(

@@ -29,6 +29,8 @@ def materialise(
         for partition in partitions:
             try:
                 result = resolved.execute_in_process(run_config, instance, key_of(partition))
+            except dg.DagsterExecutionInterruptedError:
+                raise KeyboardInterrupt from None
             except dg.Failure as failure:
                 cause = failure.__cause__
                 yield partition, cause if isinstance(cause, RouteoptError) else RunError(failure)

@@ -74,7 +74,7 @@ def command(warehouse: str) -> None:
         for title, query in _SUMMARIES.items():
             click.echo(f"\n{title}")
             write_result(connection.sql(query), "table", sys.stdout.buffer)
-    commands = {name: _as_typed(name) for name in ("routeopt", "dagster")}
+    commands = {name: _on_path(name) for name in ("routeopt", "dagster")}
     click.echo(_NEXT.format(warehouse=shlex.quote(warehouse), **commands))
 
 
@@ -92,7 +92,7 @@ def _claim(warehouse: "Warehouse") -> None:
         )
 
 
-def _as_typed(name: str) -> str:
+def _on_path(name: str) -> str:
     """The command as the user must type it, whether or not its environment is activated."""
     beside = Path(sys.executable).with_name(name)
     if shutil.which(name) or not beside.exists():

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .options import Date, Region, warehouse_option
+from .options import Date, Region, as_typed, warehouse_option
 from .request_options import tell
 
 if TYPE_CHECKING:
@@ -28,7 +28,9 @@ _REQUEST_SUFFIXES = (".json", ".txtpb", ".textproto", ".pbtxt")
 )
 @click.option("--replace", is_flag=True, help="Drop the partition's other tables.")
 @click.option("--reject-bad-rows", is_flag=True, help="Set bad rows aside in rejected_rows.")
-@click.option("--query", metavar="SQL", help="Load a query's result in place of files.")
+@click.option(
+    "--query", type=as_typed, metavar="SQL", help="Load a query's result in place of files."
+)
 @click.option(
     "--database",
     type=click.Path(exists=True, dir_okay=False, path_type=Path),

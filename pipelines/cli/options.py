@@ -12,6 +12,11 @@ from .request_options import Seconds
 from .travel_options import osm_option, osrm_option
 
 
+def as_typed(argument: str) -> str:
+    """Under an ASCII locale, Python hands over the bytes of other letters as surrogates."""
+    return argument.encode(errors="surrogateescape").decode(errors="replace")
+
+
 class Date(click.ParamType):
     name = "date"
 
@@ -30,8 +35,7 @@ class Region(click.ParamType):
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
         from routeopt_tables.ingest.options import MAX_REGION_LENGTH
 
-        # Under an ASCII locale, Python hands over the bytes of other letters as surrogates.
-        text = value.encode(errors="surrogateescape").decode(errors="replace")
+        text = as_typed(value)
         if not 0 < len(text) <= MAX_REGION_LENGTH:
             self.fail(f"give a name of 1 to {MAX_REGION_LENGTH} characters.", param, ctx)
         return unicodedata.normalize("NFC", text)

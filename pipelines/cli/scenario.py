@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from .options import date_option, region_option, search_options, warehouse_option
+from .options import as_typed, date_option, region_option, search_options, warehouse_option
 from .request_options import tell, tell_of_compiling
 from .results import write_result
 
@@ -27,12 +27,13 @@ FROM (
 
 
 @click.command("scenario")
-@click.argument("name")
+@click.argument("name", type=as_typed)
 @date_option
 @region_option
 @click.option(
     "--set",
     "changes",
+    type=as_typed,
     multiple=True,
     metavar="TABLE=SQL",
     help='A query whose result stands for a table, as in vehicles="FROM vehicles LIMIT 5".',

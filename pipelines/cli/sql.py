@@ -7,14 +7,14 @@ from tempfile import SpooledTemporaryFile
 
 import click
 
-from .options import warehouse_option
+from .options import as_typed, warehouse_option
 from .results import FORMATS, write_result
 
 _IN_MEMORY_BYTES = 64 << 20
 
 
 @click.command("sql")
-@click.argument("query")
+@click.argument("query", type=as_typed)
 @click.option(
     "--format",
     "form",

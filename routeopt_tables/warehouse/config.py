@@ -62,6 +62,8 @@ class Config:
 def parse_config(data: bytes, source: str) -> Config:
     try:
         top = tomllib.loads(to_utf8(data, source, None)[0].decode())
+    except InputError:
+        raise InputError(f"{source} is in an unknown code page; save it as UTF-8") from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{source} is not valid TOML: {error}") from error
     regions, schedule = top.pop("regions", {}), top.pop("schedule", Config.schedule)

@@ -1,4 +1,5 @@
 import json
+import signal
 from datetime import date, timedelta
 
 import pytest
@@ -43,6 +44,15 @@ def test_one_failed_region_does_not_stop_the_others(desk):
     errors = "SELECT shipment_id, row, column_name FROM validation_errors WHERE severity = 'error'"
     assert desk.sql(errors) == [("0002", 2, "allowed_vehicles")]
     desk.run("--region", "007", code=2)
+
+
+def test_ctrl_c_publishes_nothing(desk, monkeypatch):
+    desk.load_day()
+    monkeypatch.setattr(
+        "routeopt_tables.solver.solve", lambda *_: signal.raise_signal(signal.SIGINT)
+    )
+    assert "Aborted" in desk.run(code=1).stderr
+    assert desk.sql("FROM runs") == []
 
 
 def test_a_day_with_no_orders_is_an_empty_plan_and_a_missing_one_an_error(desk):

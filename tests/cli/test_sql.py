@@ -65,5 +65,9 @@ def test_a_wrong_query_is_bad_input_and_spoils_no_file(day, tmp_path):
     assert target.read_text() == "earlier"
 
 
+def test_letters_survive_an_ascii_locale(day):
+    assert day.column("SELECT 'Café'".encode().decode("ascii", "surrogateescape")) == ["Café"]
+
+
 def test_no_warehouse_is_not_an_empty_one(desk):
     assert "there is no warehouse at" in desk.routeopt("sql", "FROM plans", code=2).stderr

@@ -13,17 +13,19 @@ from .options import SearchOptions
 
 _MOST_ROUNDS, _FEWEST_ROUNDS = 100, 10
 _ROUND_WORK = 4_000_000  # shorter rounds would spend their time in Python
+_THOUSAND_WORK = 900_000_000
+_MOST_BOOST = 8
 _WORK_PER_SECOND = 150_000_000  # a first guess, until a round has been timed
 
 
 def default_work(problem: Problem) -> int:
-    """The work of a search that is to return fast: about seven seconds for 1,000 shipments."""
+    """The work of a search that is to return fast: a few seconds' worth for 1,000 shipments."""
     count = len(problem.shipments)
-    is_hard = problem.vehicles["is_priced"].any() or problem.features.span_rate > 0
-    floor = 40_000_000 if is_hard else 8_000_000
-    return int(
-        floor * min(1.0, count / 4) + 1_200_000_000 * (count / 1000) ** 0.8 * min(1, count / 100)
-    )
+    work = 8e6 * min(1.0, count / 4) + _THOUSAND_WORK * (count / 1000) ** 0.7 * min(1.0, count / 100)
+    if problem.vehicles["is_priced"].any() or problem.features.span_rate > 0:
+        # Such moves take longer, and small models can afford to make up for it.
+        work = max(work, min(2.5 * work, _THOUSAND_WORK))
+    return int(work)
 
 
 class Pace:
@@ -33,7 +35,7 @@ class Pace:
         self._deadline = deadline
         self._rate = _WORK_PER_SECOND / 2
         self._follows_clock = options.use_all_time and deadline < math.inf
-        self._is_timed = False
+        self._is_timed, self._boost = False, 1.0
         if isinstance(options.work, Sequence):
             # The first step of a progress is the first plan, which is no round.
             self._planned = list(options.work[1:])
@@ -43,13 +45,16 @@ class Pace:
             work = int(self._seconds_left() * _WORK_PER_SECOND)
         rounds = min(_MOST_ROUNDS, max(_FEWEST_ROUNDS, work // _ROUND_WORK))
         self._planned = [work // rounds] * rounds
+        if options.work is None and not problem.features.is_tiny:
+            self._boost = max(1.0, min(_MOST_BOOST, 1.5 * _THOUSAND_WORK / max(1, work)))
 
     @property
     def rounds(self) -> int:
         return len(self._planned)
 
-    def work_of(self, round_number: int) -> int:
-        planned = self._planned[round_number]
+    def work_of(self, round_number: int, is_urgent: bool) -> int:
+        """A small search that `is_urgent`, as mandatory shipments still wait, tries harder."""
+        planned = int(self._planned[round_number] * (self._boost if is_urgent else 1))
         if self._deadline == math.inf:
             return planned
         affordable = int(self._rate * self._seconds_left() / (self.rounds - round_number))

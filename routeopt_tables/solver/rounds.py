@@ -14,7 +14,10 @@ from .pace import Pace
 from .worker import Snapshot, Worker
 
 # Temperatures, as shares of the cost of a mean leg.
-_HOT, _COLD, _SQUEEZING = 0.5, 0.01, 0.3
+_HOT, _COLD, _SQUEEZING = 2.5, 0.015, 0.3
+# Hot routes are poor, and would be given up for their penalties before they had improved. It is
+# far easier to drop a route than to start one, so penalties count for more while it is hot.
+_GREED = 0.3
 # Shares of the rounds that squeezing may take in all, and without a gain.
 _SQUEEZE_SHARE, _SQUEEZE_PATIENCE = 0.6, 0.2
 # A penalty this many times a shipment's share of the cost makes it as good as mandatory.
@@ -46,9 +49,9 @@ class Rounds:
     def _has_rounds(self, share: float = 1.0) -> bool:
         return self._round < share * self._pace.rounds and not self._crew.must_stop
 
-    def _play(self, hot: float, cold: float) -> int:
+    def _play(self, hot: float, cold: float, is_urgent: bool = False) -> int:
         """One round on every worker. Returns its work."""
-        work, started = self._pace.work_of(self._round), time.monotonic()
+        work, started = self._pace.work_of(self._round, is_urgent), time.monotonic()
 
         def anneal(worker: Worker) -> None:
             control = worker.control
@@ -87,7 +90,7 @@ class Rounds:
                 break
             for worker in workers:
                 worker.control.is_squeezing = worker.control.is_shrinking = True
-            work = self._play(temperature, temperature)
+            work = self._play(temperature, temperature, is_urgent=standing[0] > 0)
             found = min((worker.best() for worker in workers), key=lambda found: found.score)
             self._keep(found)
             self._report(self.best, work)
@@ -105,13 +108,13 @@ class Rounds:
     def _anneal(self) -> None:
         first, p, workers = self._round, self._problem, self._crew.workers
         ratio = (_COLD / _HOT) ** (1 / max(1, self._pace.rounds - first))
-        plan, scale = self._lead.present(), 0.0
+        plan = self._lead.present()
         while self._has_rounds():
             step = self._round - first
-            if step < 3:
-                # The first plan's legs are much longer than those of a fair one.
-                scale = _leg_cost(p, plan)
-            hot = _HOT * scale * ratio**step
+            heat = _HOT * ratio**step
+            hot = heat * _leg_cost(p, plan)
+            for worker in workers:
+                worker.control.penalty_scale = 1 + _GREED * (heat - _COLD) * (not p.features.is_tiny)
             count = areas.area_count(p, self._lead.control.active, len(workers))
             if count > 1:
                 plan, work = self._anneal_areas(plan, count, hot, hot * ratio)

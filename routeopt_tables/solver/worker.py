@@ -10,6 +10,7 @@ from .arrays.columns import Array
 from .kernels import state, tasks
 from .kernels.bundle import new_record
 from .kernels.problem import NEVER, Problem
+from .kernels.spans import HARD
 from .kernels.state import Search, State
 from .kernels.timing import records
 
@@ -56,7 +57,7 @@ class Worker:
         self.search = _new_search(problem, halt)
         self.control = self.search.control
         self.control.random = seed.generate_state(1, np.uint64)[0] | np.uint64(1)
-        self.control.wanted_penalty = np.inf
+        self.control.wanted_penalty, self.control.penalty_scale = np.inf, 1.0
         self.search.clock.dial.not_after = NEVER
         shipments, visits = problem.shipments, problem.visits
         is_locked = np.zeros(len(shipments), bool)
@@ -113,9 +114,11 @@ def _new_state(p: Problem) -> State:
         nodes[name] = p.visits[name]
     nodes["route"] = -1
     nodes["route"][p.features.visit_count :] = np.arange(len(p.vehicles)).repeat(2)
+    guides = np.zeros(len(nodes), state.GUIDE)
+    guides[["pull", "push", "head_pull", "tail_push"]] = HARD
     return State(
         nodes=nodes,
-        guides=np.zeros(len(nodes), state.GUIDE),
+        guides=guides,
         levels=np.zeros((len(nodes), kinds * p.features.has_levels), state.LEVEL),
         routes=np.zeros(len(p.vehicles), state.ROUTE),
         cargo=np.zeros((len(p.vehicles), kinds), state.CARGO),

@@ -86,6 +86,7 @@ def _set_features(model: Model, p: Problem, longest: Array) -> None:
     features.strain_rate = 3 * (per_second + vehicles["per_second"]).mean() or 1e-3
 
     is_soft = visits["early_rate"] + visits["late_rate"] > 0
+    features.has_fine_windows = features.has_gaps or is_soft.any()
     is_timed_by_visits = features.has_gaps or features.has_links or is_soft[: len(p.sweep)].any()
     vehicles["is_priced"] = (
         is_timed_by_visits

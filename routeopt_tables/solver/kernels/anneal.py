@@ -35,7 +35,7 @@ def _room_to_spend(s: Search, threshold: float) -> float:
     for slot in range(control.pool_count):
         if not s.pool[slot].was_served:
             shipment = p.shipments[s.pool[slot].shipment]
-            room += inf if shipment.is_mandatory else shipment.penalty
+            room += inf if shipment.is_mandatory else shipment.penalty * control.penalty_scale
     return room
 
 
@@ -46,9 +46,10 @@ def recreate(s: Search, room: float) -> bool:
     for slot in range(control.pool_count):
         index = s.pool[slot].shipment
         shipment, is_forced = p.shipments[index], slot < control.forced_count
+        penalty = shipment.penalty * control.penalty_scale
         is_needed = shipment.is_mandatory or shipment.anchor >= 0
         is_squeezed = control.is_squeezing and s.per_shipment[index].weight > 0
-        allowance = room if is_needed or is_forced or is_squeezed else min(room, shipment.penalty)
+        allowance = room if is_needed or is_forced or is_squeezed else min(room, penalty)
         v = control.forced_vehicle
         is_forced &= v >= 0 and (
             s.now.routes[max(v, 0)].size > 0 or control.active < control.max_active
@@ -64,7 +65,7 @@ def recreate(s: Search, room: float) -> bool:
         elif shipment.anchor >= 0:
             return False
         else:
-            room -= inf if is_needed and room < inf else shipment.penalty
+            room -= inf if is_needed and room < inf else penalty
         if room <= 0 or s.halt[0]:
             return False
     return True
@@ -110,7 +111,7 @@ def _is_acceptable(s: Search, cost_rise: float, threshold: float) -> bool:
         waiting, weight = waiting + change * (mark.weight > 0), weight + change * mark.weight
     if control.is_squeezing and (waiting or weight):
         return waiting < 0 or weight < 0
-    return missing < 0 if missing else penalty + cost_rise < threshold
+    return missing < 0 if missing else penalty * control.penalty_scale + cost_rise < threshold
 
 
 @kernel
@@ -152,7 +153,10 @@ def anneal(s: Search) -> None:
         control.work += 60
         control.iterations += 1
         ruin(s, temperature)
-        is_whole = recreate(s, _room_to_spend(s, threshold)) and not control.broken_count
+        # Inserting does not mend a route that a splice has left late or overloaded.
+        is_hopeful = features.is_tiny or not (control.is_spliced and control.broken_count)
+        is_whole = is_hopeful and recreate(s, _room_to_spend(s, threshold))
+        is_whole &= not control.broken_count
         if is_whole and is_joint:
             is_whole = time_whole_plan(s)
         rise = _cost_rise(s) + features.span_rate * (control.span - span)

@@ -15,7 +15,9 @@ from .scan_single import scan_single
 from .state import CHOICE, Search
 
 _NEIGHBOURS = 24  # a visit is tried on the routes of this many of its nearest visits
-_PAIR_NEIGHBOURS = 16
+# A pair is tried on the routes that are very near one of its ends, or fairly near both.
+_VERY_NEAR = 5
+_FAIRLY_NEAR = 40
 _SHORT_ROUTE = 30  # on a longer route, only beside those visits and at its ends
 _KINDS = 16  # and on empty vehicles of at most this many kinds
 
@@ -109,13 +111,28 @@ def scan_touched(s: Search, first: int, second: int) -> None:
 
 
 @inlined
+def _list_near_pair(s: Search, first: int, second: int) -> int:
+    p, nodes, stamp = s.problem, s.now.nodes, s.control.stamp
+    ranks, count, net = min(_FAIRLY_NEAR, p.neighbours.shape[1]), 0, _net_demand(s, first, second)
+    for rank in range(1, ranks):
+        v = nodes[p.neighbours[second, rank]].route
+        s.per_vehicle[v].near_stamp = stamp
+        count = _note_route(s, v if rank <= _VERY_NEAR else -1, net, count)
+    for rank in range(1, ranks):
+        v = nodes[p.neighbours[first, rank]].route
+        is_near = (rank <= _VERY_NEAR) | (s.per_vehicle[v].near_stamp == stamp)
+        count = _note_route(s, v if is_near else -1, net, count)
+    s.control.work += ranks
+    return count
+
+
+@inlined
 def scan_near(s: Search, first: int, second: int) -> None:
     p, nodes, control = s.problem, s.now.nodes, s.control
-    ranks = min(_NEIGHBOURS if second < 0 else _PAIR_NEIGHBOURS, p.neighbours.shape[1])
-    count, net = 0, _net_demand(s, first, second)
-    for visit in (first, second):
-        for rank in range(1, ranks if visit >= 0 else 0):
-            count = _note_route(s, nodes[p.neighbours[visit, rank]].route, net, count)
+    ranks = min(_NEIGHBOURS, p.neighbours.shape[1]) if second < 0 else 0
+    count = _list_near_pair(s, first, second) if second >= 0 else 0
+    for rank in range(1, ranks):
+        count = _note_route(s, nodes[p.neighbours[first, rank]].route, p.demands[first, 0], count)
     _scan_listed(s, count, first, second, False)
     control.work += ranks // 2
     for rank in range(1, ranks if control.open_stamp == control.stamp else 0):

@@ -30,7 +30,7 @@ _MOST_ESCORTS = 6
 # The chances of the moves that plain ruin and greedy insertion cannot stand in for.
 _OPEN_CHANCE = 0.02  # start a vehicle that pays off only with several shipments
 _CROWD_CHANCE = 0.1  # and then offer it a whole neighbourhood
-_CLOSE_CHANCE = 0.01  # empty a route of ten visits; less for longer ones
+_CLOSE_CHANCE = 0.01  # empty a route
 _SWAP_CHANCE = 0.05  # give a route another kind of vehicle
 _GENEROUS_CHANCE = 0.2  # serve a few shipments that do not pay for themselves alone
 _ESCORT_CHANCE = 0.3  # bring a shipment and the types that it needs to one route
@@ -126,6 +126,7 @@ def _disturb(s: Search, seed: int, temperature: float) -> None:
     p, control = s.problem, s.control
     index, v = p.visits[seed].shipment, s.now.nodes[seed].route
     boost = 4 if p.features.is_tiny else 1
+    shortness = 10 / max(10, s.now.routes[v].size)  # whole-route moves cost by the length
     needs_company = p.shipments[index].needs_escort or s.per_shipment[index].is_lonely
     if (p.features.is_tiny and uniform(s) < _WILD_CHANCE) or (
         needs_company and uniform(s) < _ESCORT_CHANCE
@@ -136,10 +137,10 @@ def _disturb(s: Search, seed: int, temperature: float) -> None:
         _force_seed(s, seed, True)
     elif v < 0:
         return
-    elif uniform(s) < boost * _CLOSE_CHANCE * 10 / max(10, s.now.routes[v].size):
+    elif uniform(s) < boost * _CLOSE_CHANCE * shortness:
         pool_route(s, v)
         control.may_open = uniform(s) < 0.3
-    elif len(s.spares) > 1 and uniform(s) < boost * _SWAP_CHANCE:
+    elif len(s.spares) > 1 and uniform(s) < boost * _SWAP_CHANCE * shortness:
         _swap_vehicle(s, v, seed)
         control.is_spliced = control.touched_count > 0
     elif uniform(s) < _SPLICE_CHANCE:

@@ -130,6 +130,7 @@ FEATURES = record(
     has_extra_seconds=bool_,
     has_surcharges=bool_,  # some visit has a cost, or some shipment minds its vehicle
     has_gaps=bool_,
+    has_fine_windows=bool_,  # some window is soft, or one of several
     has_links=bool_,
     has_types=bool_,
     has_optional=bool_,

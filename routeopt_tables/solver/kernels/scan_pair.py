@@ -172,7 +172,7 @@ def scan_pair(s: Search, v: int, first: int, delivery: int, head: int, is_barred
     """Offer the positions behind node `head`. If `is_barred`, `per_leg` bars some legs."""
     p, nodes, control = s.problem, s.now.nodes, s.control
     vehicle, features, new = p.vehicles[v], p.features, nodes[first]
-    control.work += 6 + s.now.routes[v].size
+    control.work += 10 + s.now.routes[v].size
     least = _measure_deliveries(s, v, delivery, head) - vehicle.per_second * s.now.routes[v].wait
     if features.is_metric and s.per_vehicle[v].entry_cost + least >= control.bound:
         return

@@ -87,6 +87,7 @@ CONTROL = record(
     work=int64,
     work_limit=int64,
     iterations=int64,
+    penalty_scale=float64,  # moves are judged as if penalties were this many times higher
     temperature=float64,
     cooling=float64,  # the logarithm of the temperature falls by this per unit of work
     is_squeezing=bool_,  # judge a move by the shipments that it leaves out, before its cost
@@ -157,6 +158,7 @@ PER_VEHICLE = record(
     is_proven=bool_,  # its final times are the cheapest
     stamp=int64,  # of the last insertion or ruin that has seen it
     open_stamp=int64,  # of the last insertion that scanned only its ends
+    near_stamp=int64,  # of the last insertion whose delivery it passes near
     entry_cost=float64,
 )
 

@@ -3,7 +3,7 @@
 from .jit import inlined, kernel
 from .problem import NEVER
 from .routes import open_from, open_until
-from .spans import window_span
+from .spans import HARD, window_span
 from .state import Search
 
 
@@ -27,41 +27,51 @@ def bound_times(s: Search, v: int) -> int:
     return overrun
 
 
+@inlined
+def _set_own_span(s: Search, index: int, offset: int, is_timed: bool) -> None:
+    node, guide = s.now.nodes[index], s.now.guides[index]
+    guide.offset = offset
+    if not s.problem.features.has_fine_windows:
+        guide.opens, guide.closes = node.earliest - offset, node.latest - offset
+        return
+    own = window_span(s, index, guide.time if is_timed else node.early, offset)
+    guide.opens, guide.closes, guide.pull, guide.push = int(own.opens), int(own.closes), own.pull, own.push
+    if is_timed:
+        guide.opens = min(guide.opens, guide.time - offset)
+        guide.closes = max(guide.closes, guide.time - offset)
+
+
 @kernel
 def summarise_guides(s: Search, v: int, is_timed: bool) -> None:
     """Fill a route's guides. If it `is_timed`, they widen to its times and count its breaks."""
     p, nodes, guides, route = s.problem, s.now.nodes, s.now.guides, s.now.routes[v]
-    vehicle = p.vehicles[v]
+    vehicle, has_rates = p.vehicles[v], p.features.has_fine_windows
     offset, opens, closes, pull, index = 0, -2 * NEVER, NEVER, 0.0, vehicle.start
-    rest = vehicle.first_break if is_timed else vehicle.end_break
+    rest, end_rest = vehicle.first_break if is_timed else vehicle.end_break, vehicle.end_break
     for _ in range(route.size + 2):
         node, guide = nodes[index], guides[index]
-        while rest < vehicle.end_break and s.now.rests[rest].start < guide.time:
+        while rest < end_rest and s.now.rests[rest].start < guide.time:
             offset += s.now.rests[rest].length * (index != vehicle.start)
             rest += 1
-        own = window_span(s, index, guide.time if is_timed else node.early, offset)
-        guide.offset, guide.pull, guide.push = offset, own.pull, own.push
-        guide.opens, guide.closes = int(own.opens), int(own.closes)
-        if is_timed:
-            guide.opens = min(guide.opens, guide.time - offset)
-            guide.closes = max(guide.closes, guide.time - offset)
-        if guide.opens >= opens:
-            pull = guide.pull + pull * (guide.opens == opens)
-            opens = guide.opens
-        closes = min(closes, guide.closes)
-        guide.head_opens, guide.head_closes, guide.head_pull = opens, closes, min(pull, 1e30)
+        _set_own_span(s, index, offset, is_timed)
+        if has_rates:
+            # Nodes that give way at the same moment add their rates.
+            pull = guide.pull * (guide.opens >= opens) + pull * (guide.opens <= opens)
+            guide.head_pull = min(pull, HARD)
+        opens, closes = max(opens, guide.opens), min(closes, guide.closes)
+        guide.head_opens, guide.head_closes = opens, closes
         offset, index = min(offset + node.lag, NEVER), node.next
     route.wait = max(0, opens - closes)
     opens, closes, push, index = -2 * NEVER, NEVER, 0.0, vehicle.end
     for _ in range(route.size + 2):
         guide = guides[index]
-        if guide.closes <= closes:
-            push = guide.push + push * (guide.closes == closes)
-            closes = guide.closes
-        opens = max(opens, guide.opens)
-        guide.tail_opens, guide.tail_closes, guide.tail_push = opens, closes, min(push, 1e30)
+        if has_rates:
+            push = guide.push * (guide.closes <= closes) + push * (guide.closes >= closes)
+            guide.tail_push = min(push, HARD)
+        opens, closes = max(opens, guide.opens), min(closes, guide.closes)
+        guide.tail_opens, guide.tail_closes = opens, closes
         index = nodes[index].previous
-    s.control.work += 3 * route.size
+    s.control.work += 2 * route.size
 
 
 @kernel

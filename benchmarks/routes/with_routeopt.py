@@ -5,6 +5,7 @@ from typing import Any
 
 from routeopt_tables import solver, stages
 from routeopt_tables.model import TimedRoute, build_model
+from routeopt_tables.settings import ALL_TIME, Settings
 
 from .case import Budget, Case
 
@@ -21,9 +22,9 @@ def solve(
         if not progress.skipped_mandatory:
             complete_at.append(time.monotonic() - began)
 
-    settings = stages.Settings(
+    settings = Settings(
         timeout_s=budget.seconds,
-        search_mode=stages.ALL_TIME if use_all_time else "RETURN_FAST",
+        search_mode=ALL_TIME if use_all_time else "RETURN_FAST",
         workers=budget.workers,
         seed=budget.seed,
         started_at=began,

@@ -21,7 +21,9 @@ _WORK_PER_SECOND = 150_000_000  # a first guess, until a round has been timed
 def default_work(problem: Problem) -> int:
     """The work of a search that is to return fast: a few seconds' worth for 1,000 shipments."""
     count = len(problem.shipments)
-    work = 8e6 * min(1.0, count / 4) + _THOUSAND_WORK * (count / 1000) ** 0.7 * min(1.0, count / 100)
+    work = 8e6 * min(1.0, count / 4) + _THOUSAND_WORK * (count / 1000) ** 0.7 * min(
+        1.0, count / 100
+    )
     if problem.vehicles["is_priced"].any() or problem.features.span_rate > 0:
         # Such moves take longer, and small models can afford to make up for it.
         work = max(work, min(2.5 * work, _THOUSAND_WORK))

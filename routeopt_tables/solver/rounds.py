@@ -97,7 +97,8 @@ class Rounds:
             plan = min(plan, found, key=lambda found: found.score)
             waiting = min(min(worker.control.fewest_waiting for worker in workers), standing[0])
             reached = waiting, np.count_nonzero(plan.arrays["routes"]["size"])
-            if reached < standing:
+            # With many left out, a trickle of gains does not promise that all will fit.
+            if reached < standing and reached[0] <= 0.9 * standing[0]:
                 standing, last_gain = reached, self._round
                 if len(workers) > 1:
                     self._share(plan)
@@ -114,7 +115,9 @@ class Rounds:
             heat = _HOT * ratio**step
             hot = heat * _leg_cost(p, plan)
             for worker in workers:
-                worker.control.penalty_scale = 1 + _GREED * (heat - _COLD) * (not p.features.is_tiny)
+                worker.control.penalty_scale = 1 + _GREED * (heat - _COLD) * (
+                    not p.features.is_tiny
+                )
             count = areas.area_count(p, self._lead.control.active, len(workers))
             if count > 1:
                 plan, work = self._anneal_areas(plan, count, hot, hot * ratio)

@@ -90,4 +90,4 @@ def _seconds_to_finish(problem: Problem, timeout_s: float) -> float:
     seconds = 0.02 + 2e-5 * len(problem.visits) * (1 + 4 * problem.vehicles["is_priced"].any())
     if may_need_exact_solver(problem):
         seconds += 1.5 + 0.002 * len(problem.visits)
-    return min(seconds, timeout_s / 4)
+    return min(seconds, timeout_s / 6)

@@ -8,11 +8,12 @@ from .jit import inlined, kernel
 from .ledger import keep_move, save_if_best, undo_move
 from .moves import begin_move, ruin
 from .pool import pool_route
-from .pricing import adopt_times, refresh, time_group
+from .pricing import adopt_times, refresh
 from .problem import NEVER
 from .routes import is_served
 from .splices import is_free
 from .state import CHOICE, Search
+from .timing.groups import time_group
 
 
 @inlined

@@ -27,10 +27,10 @@ def pack_legs(job: Packing, first: int, end: int) -> None:
             for column in range(len(job.destinations)):
                 destination, cell = job.destinations[column], job.legs[profile, row, column]
                 meters = job.distance_m[profile, origin, destination]
-                cell.seconds, cell.meters = job.duration_s[profile, origin, destination], meters
-                if cell.meters < meters:
-                    # Rounded up, so that no distance limit is passed unseen.
-                    cell.meters = float32(cell.meters * (1 + 2.0**-23))
+                # Rounded up, so that no distance limit is passed unseen.
+                short = float64(float32(meters))
+                cell.meters = short * (1 + 2.0**-23 * (short < meters))
+                cell.seconds = job.duration_s[profile, origin, destination]
                 longest = max(longest, cell.seconds)
             job.longest[row] = longest
 

@@ -9,12 +9,8 @@ from .problem import ANY_ORDER, DISTANCE, ROUTE_TIME, TRAVEL_TIME
 from .routes import excess, limit_cost, open_from, surcharge, touch, window_around
 from .state import Search
 from .summaries import bound_times, summarise_guides
-from .timing.branching import best_times
-from .timing.events import lay_out
-from .timing.records import PARTNERS_FIXED, PARTNERS_FLEXIBLE
+from .timing.groups import time_group
 
-# When a precedence rule blocks a route, at most this many routes are timed again together.
-_GROUP_LIMIT = 10
 _NO_TIMETABLE = 1e-3
 
 
@@ -64,49 +60,6 @@ def _overrun(s: Search, v: int) -> int:
         overrun += max(0, time - node.latest)
         time, index = min(time, node.latest) + node.lag, node.next
     return overrun
-
-
-@kernel
-def _gather_partners(s: Search) -> float:
-    """Add to the group the routes that precedence ties to it. Returns their present timing cost."""
-    p, members, dial = s.problem, s.clock.members, s.clock.dial
-    number, cost = 0, 0.0
-    while number < dial.member_count:
-        v = members[number].vehicle
-        node = p.vehicles[v].start
-        while node != p.vehicles[v].end:
-            for index in range(p.visits[node].first_link, p.visits[node].end_link):
-                other = s.now.nodes[p.links[index].partner].route
-                is_new = other >= 0 and dial.member_count < _GROUP_LIMIT
-                for known in range(dial.member_count):
-                    is_new &= members[known].vehicle != other
-                if is_new:
-                    members[dial.member_count].vehicle = other
-                    dial.member_count += 1
-                    cost += s.now.routes[other].timing_cost
-            node = s.now.nodes[node].next
-        number += 1
-    return cost
-
-
-@kernel
-def time_group(s: Search, ceiling: float) -> float:
-    """The cost of the best times for the clock's members. Their partners may join them."""
-    dial, others = s.clock.dial, 0.0
-    dial.partners = PARTNERS_FIXED
-    # First with its partners where they are; then to see whether moving them could help at all.
-    for attempt in range(3):
-        lay_out(s)
-        cost = best_times(s, ceiling + others) - others
-        if attempt == 0 and cost == inf and dial.has_partners and not dial.is_final:
-            dial.partners = PARTNERS_FLEXIBLE
-        elif attempt == 1 and cost < inf:
-            dial.partners, others = PARTNERS_FIXED, _gather_partners(s)
-        else:
-            break
-    s.control.work += dial.work
-    dial.work = 0
-    return cost
 
 
 @kernel

@@ -35,7 +35,12 @@ def _set_own_span(s: Search, index: int, offset: int, is_timed: bool) -> None:
         guide.opens, guide.closes = node.earliest - offset, node.latest - offset
         return
     own = window_span(s, index, guide.time if is_timed else node.early, offset)
-    guide.opens, guide.closes, guide.pull, guide.push = int(own.opens), int(own.closes), own.pull, own.push
+    guide.opens, guide.closes, guide.pull, guide.push = (
+        int(own.opens),
+        int(own.closes),
+        own.pull,
+        own.push,
+    )
     if is_timed:
         guide.opens = min(guide.opens, guide.time - offset)
         guide.closes = max(guide.closes, guide.time - offset)

@@ -8,11 +8,12 @@ from .jit import entry, kernel
 from .ledger import keep_move, recount, save_if_best
 from .moves import begin_move
 from .pool import add_to_pool, is_movable, sort_pool
-from .pricing import adopt_times, quote, refresh, time_group
+from .pricing import adopt_times, quote, refresh
 from .problem import NEVER
 from .routes import connect, is_served, link, touch, unlink
 from .state import Search
 from .summaries import measure_global_span
+from .timing.groups import time_group
 
 RESET, LOAD, CONSTRUCT, RECOUNT, ANNEAL, FINISH = range(6)
 

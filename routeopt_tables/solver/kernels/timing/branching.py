@@ -23,6 +23,7 @@ from .records import BREAK_SLOT, REST_MODE, WINDOW_SIDE, Clock
 
 # Relaxations to solve per break and route: once there is an answer, and in all.
 _HASTY_NODES, _HASTY_LIMIT = 2, 24
+_GROUP_LIMIT = 4
 _TINY_NODES = 400
 # The final timetable may spend this many events' worth of relaxations on a group.
 _FINAL_EVENTS = 400_000
@@ -200,6 +201,8 @@ def _node_budgets(s: Search) -> tuple[int, int]:
         choices += vehicle.end_break - vehicle.first_break + 3 * p.features.has_gaps
         choices += vehicle.end_frequency - vehicle.first_frequency
     enough, most = 1 + _HASTY_NODES * choices, 1 + _HASTY_LIMIT * choices
+    if clock.dial.member_count > 1:
+        enough, most = 1, 1 + _GROUP_LIMIT * choices
     if p.features.is_tiny:
         enough = most = _TINY_NODES
     if clock.dial.is_final and not s.halt[0]:

@@ -13,16 +13,16 @@ ENDLESS = 10**15
 @pytest.mark.parametrize("workers", [1, 2])
 def test_the_same_seed_gives_the_same_plan_and_another_seed_another(workers):
     def routes(seed):
-        return solved(town(250), work=10_000_000, workers=workers, seed=seed)[0].routes
+        return solved(town(450), work=10_000_000, workers=workers, seed=seed)[0].routes
 
     assert routes(1) == routes(1) != routes(2)
 
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_a_search_that_followed_the_clock_replays_from_its_progress(workers):
-    timed, _ = solved(town(250), timeout_s=1, use_all_time=True, workers=workers)
+    timed, _ = solved(town(450), timeout_s=1, use_all_time=True, workers=workers)
     work = [step.work for step in timed.progress]
-    assert solved(town(250), work=work, workers=workers)[0].routes == timed.routes
+    assert solved(town(450), work=work, workers=workers)[0].routes == timed.routes
 
 
 def test_more_work_gives_a_cheaper_plan():

@@ -11,6 +11,7 @@ from .solver import Progress, SearchOptions
 
 ALL_TIME = "CONSUME_ALL_AVAILABLE_TIME"
 DEFAULT_TIMEOUT_S = 60
+MOST_WORKERS = 512
 # What is kept back from a timeout to evaluate the plan and write it out.
 _WRAP_UP_S, _WRAP_UP_S_PER_VISIT = 0.1, 0.0002
 
@@ -47,6 +48,8 @@ class Settings:
             ):
                 whole = "whole " if kind is Integral else ""
                 raise InputError(f"{name}: {value!r} is not a {whole}number from {least}")
+        if (self.workers or 0) > MOST_WORKERS:
+            raise InputError(f"workers: {self.workers} is over the limit of {MOST_WORKERS}")
 
 
 DEFAULT_SETTINGS = Settings()

@@ -188,10 +188,8 @@ class _Timetable:
                 rests, insides, schedule.breaks, strict=True
             ):
                 did_count = was_inside and lasts >= min_length
-                counts, was_rested = (
-                    self._flag(did_count),
-                    begins + lasts if did_count else was_rested,
-                )
+                counts = self._flag(did_count)
+                was_rested = begins + lasts if did_count else was_rested
                 model.add(counts <= inside)
                 model.add(length >= min_length).only_enforce_if(counts)
                 model.add(start - rested <= max_interval).only_enforce_if(counts)

@@ -13,7 +13,7 @@ from .options import SearchOptions
 
 _MOST_ROUNDS, _FEWEST_ROUNDS = 100, 10
 _ROUND_WORK = 4_000_000  # shorter rounds would spend their time in Python
-_THOUSAND_WORK = 900_000_000
+_THOUSAND_WORK = 750_000_000
 _MOST_BOOST = 8
 _WORK_PER_SECOND = 150_000_000  # a first guess, until a round has been timed
 
@@ -26,7 +26,7 @@ def default_work(problem: Problem) -> int:
     )
     if problem.vehicles["is_priced"].any() or problem.features.span_rate > 0:
         # Such moves take longer, and small models can afford to make up for it.
-        work = max(work, min(2.5 * work, _THOUSAND_WORK))
+        work = max(work, min(3 * work, 1.2 * _THOUSAND_WORK))
     return int(work)
 
 
@@ -48,7 +48,7 @@ class Pace:
         rounds = min(_MOST_ROUNDS, max(_FEWEST_ROUNDS, work // _ROUND_WORK))
         self._planned = [work // rounds] * rounds
         if options.work is None and not problem.features.is_tiny:
-            self._boost = max(1.0, min(_MOST_BOOST, 1.5 * _THOUSAND_WORK / max(1, work)))
+            self._boost = max(1.0, min(_MOST_BOOST, 2 * _THOUSAND_WORK / max(1, work)))
 
     @property
     def rounds(self) -> int:

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -11,17 +11,15 @@ from .crew import Crew
 from .kernels import tasks
 from .kernels.problem import Problem
 from .pace import Pace
+from .temperatures import Heat, annealing_heat, squeezing_heat
 from .worker import Snapshot, Worker
 
-# Temperatures, as shares of the cost of a mean leg.
-_HOT, _COLD, _SQUEEZING = 2.5, 0.015, 0.3
-# Hot routes are poor, and would be given up for their penalties before they had improved. It is
-# far easier to drop a route than to start one, so penalties count for more while it is hot.
-_GREED = 0.3
 # Shares of the rounds that squeezing may take in all, and without a gain.
 _SQUEEZE_SHARE, _SQUEEZE_PATIENCE = 0.6, 0.2
-# A penalty this many times a shipment's share of the cost makes it as good as mandatory.
+# A penalty this many times a visit's share of the cost makes a shipment as good as mandatory.
 _WANTED_PENALTY = 20
+# Workers that all search the whole plan go on from the best one's after this many rounds.
+_ROUNDS_APART = 10
 
 
 class Rounds:
@@ -49,14 +47,15 @@ class Rounds:
     def _has_rounds(self, share: float = 1.0) -> bool:
         return self._round < share * self._pace.rounds and not self._crew.must_stop
 
-    def _play(self, hot: float, cold: float, is_urgent: bool = False) -> int:
+    def _play(self, heat: Heat, is_urgent: bool = False) -> int:
         """One round on every worker. Returns its work."""
         work, started = self._pace.work_of(self._round, is_urgent), time.monotonic()
 
         def anneal(worker: Worker) -> None:
             control = worker.control
             control.work_limit = control.work + work
-            control.temperature, control.cooling = hot, math.log(hot / cold) / max(1, work)
+            control.temperature, control.penalty_scale = heat.first, heat.penalty_scale
+            control.cooling = math.log(heat.first / heat.last) / max(1, work)
             worker.perform(tasks.ANNEAL)
 
         self._crew.run(anneal, self._crew.workers)
@@ -70,36 +69,28 @@ class Rounds:
             worker.control.max_active = self._max_active
             worker.restore(plan.arrays)
 
-    def _keep(self, plan: Snapshot) -> None:
-        if plan.score < self.best.score:
-            self.best = plan
-
     def _squeeze(self) -> None:
         """Let the shipments that are left out push others aside, the longer left out the harder."""
         plan, workers = self._lead.present(), self._crew.workers
-        fewest = _fewest_vehicles(self._problem, plan)
+        heat, fewest = squeezing_heat(self._problem, plan), _fewest_vehicles(self._problem, plan)
+        served = max(1, plan.arrays["routes"]["size"].sum())
         for worker in workers:
-            served = max(1, plan.arrays["routes"]["size"].sum())
             worker.control.wanted_penalty = _WANTED_PENALTY * plan.score.cost / served
             worker.control.fewest_active = fewest
+            worker.control.is_squeezing = worker.control.is_shrinking = True
         self._share(plan)
-        temperature, last_gain = _SQUEEZING * _leg_cost(self._problem, plan), 0
-        standing = self._lead.control.waiting_count, self._lead.control.active
-        while (standing[0] or standing[1] > fewest) and self._has_rounds(_SQUEEZE_SHARE):
+        waiting, active, last_gain = self._lead.control.waiting_count, plan.active, 0
+        while (waiting or active > fewest) and self._has_rounds(_SQUEEZE_SHARE):
             if self._round - last_gain >= _SQUEEZE_PATIENCE * self._pace.rounds:
                 break
-            for worker in workers:
-                worker.control.is_squeezing = worker.control.is_shrinking = True
-            work = self._play(temperature, temperature, is_urgent=standing[0] > 0)
-            found = min((worker.best() for worker in workers), key=lambda found: found.score)
-            self._keep(found)
+            work = self._play(heat, is_urgent=waiting > 0)
+            plan = _cheapest([plan, *(worker.best() for worker in workers)])
+            self.best = _cheapest([self.best, plan])
             self._report(self.best, work)
-            plan = min(plan, found, key=lambda found: found.score)
-            waiting = min(min(worker.control.fewest_waiting for worker in workers), standing[0])
-            reached = waiting, np.count_nonzero(plan.arrays["routes"]["size"])
+            left = min(waiting, *(worker.control.fewest_waiting for worker in workers))
             # With many left out, a trickle of gains does not promise that all will fit.
-            if reached < standing and reached[0] <= 0.9 * standing[0]:
-                standing, last_gain = reached, self._round
+            if (left, plan.active) < (waiting, active) and left <= 0.9 * waiting:
+                waiting, active, last_gain = left, plan.active, self._round
                 if len(workers) > 1:
                     self._share(plan)
         for worker in workers:
@@ -108,77 +99,45 @@ class Rounds:
 
     def _anneal(self) -> None:
         first, p, workers = self._round, self._problem, self._crew.workers
-        ratio = (_COLD / _HOT) ** (1 / max(1, self._pace.rounds - first))
         plan = self._lead.present()
         while self._has_rounds():
             step = self._round - first
-            heat = _HOT * ratio**step
-            hot = heat * _leg_cost(p, plan)
-            for worker in workers:
-                worker.control.penalty_scale = 1 + _GREED * (heat - _COLD) * (
-                    not p.features.is_tiny
-                )
-            count = areas.area_count(p, self._lead.control.active, len(workers))
-            if count > 1:
-                plan, work = self._anneal_areas(plan, count, hot, hot * ratio)
+            heat = annealing_heat(p, plan, step, self._pace.rounds - first)
+            if (count := areas.area_count(p, plan.active, len(workers))) > 1:
+                plan, work = self._anneal_areas(plan, count, heat)
             else:
-                work = self._play(hot, hot * ratio)
-                for worker in workers:
-                    self._keep(worker.best())
+                work = self._play(heat)
+                self.best = _cheapest([self.best, *(worker.best() for worker in workers)])
                 plan = min(workers, key=lambda worker: worker.score).present()
-                if len(workers) > 1 and step % 10 == 9:
+                if len(workers) > 1 and (step + 1) % _ROUNDS_APART == 0:
                     self._share(plan)
             self._report(self.best, work)
 
-    def _anneal_areas(
-        self, plan: Snapshot, count: int, hot: float, cold: float
-    ) -> tuple[Snapshot, int]:
+    def _anneal_areas(self, plan: Snapshot, count: int, heat: Heat) -> tuple[Snapshot, int]:
         p, workers = self._problem, self._crew.workers
         split = areas.split(p, plan, count, self._crew.random)
-        active = np.count_nonzero(plan.arrays["routes"]["size"])
         for number, worker in enumerate(workers):
             area = number % count
             worker.own(split.of_vehicles == area, split.of_shipments == area)
             worker.restore(plan.arrays)
-            unused = self._max_active - active
-            allowance = (unused + (area + self._round) % count) // count
-            worker.control.max_active = active + (
-                unused if self._max_active >= len(p.vehicles) else allowance
-            )
-        work = self._play(hot, cold)
-        joined = []
-        for take in (Worker.best, Worker.present):
-            found = [take(worker) for worker in workers]
-            winners = [
-                min(found[area::count], key=lambda found: found.score) for area in range(count)
-            ]
-            joined.append(areas.join(p, split, winners))
-        for arrays in joined:
-            self._lead.restore(arrays)
+            if self._max_active < len(p.vehicles):
+                unused = self._max_active - plan.active
+                worker.control.max_active = (
+                    plan.active + (unused + (area + self._round) % count) // count
+                )
+        work = self._play(heat)
+        # The areas' best plans may join into a new best; the search goes on from their last ones.
+        for found in [list(map(take, workers)) for take in (Worker.best, Worker.present)]:
+            winners = [_cheapest(found[area::count]) for area in range(count)]
+            self._lead.restore(areas.join(p, split, winners))
             plan = self._lead.present()
-            self._keep(plan)
+            self.best = _cheapest([self.best, plan])
         self._share(plan)
         return plan, work
 
 
-def _leg_cost(p: Problem, plan: Snapshot) -> float:
-    """What a mean leg costs, by which temperatures follow the users' units."""
-    routes, nodes = plan.arrays["routes"], plan.arrays["nodes"]
-    used = routes["size"] > 0
-    legs = max(1, (routes["size"][used] + 1).sum())
-    running = (routes["cost"] - p.vehicles["fixed_cost"])[used].sum()
-    if p.features.is_tiny:
-        return 3 * plan.score.cost / legs or p.shipments["penalty"].mean() or 1.0
-    driving = nodes["cost"][(nodes["route"] >= 0) & used[nodes["route"]]].sum()
-    driving += (
-        routes["travel"] * (p.vehicles["per_second"] + p.features.span_rate / max(1, used.sum()))
-    )[used].sum()
-    return (
-        max(driving, 0.05 * running) / legs
-        or plan.score.cost / legs / 20
-        or p.shipments["penalty"].mean()
-        or 1.0
-    )
+def _cheapest(plans: Iterable[Snapshot]) -> Snapshot:
+    return min(plans, key=lambda plan: plan.score)
 
 
 def _fewest_vehicles(p: Problem, plan: Snapshot) -> int:

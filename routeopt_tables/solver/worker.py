@@ -1,7 +1,6 @@
 """One thread's arrays, and the plans that pass between threads."""
 
 from dataclasses import dataclass
-from functools import total_ordering
 from typing import Any
 
 import numpy as np
@@ -20,7 +19,6 @@ NODE_FIELDS = ("nodes", "guides", "levels")
 VEHICLE_FIELDS = ("routes", "cargo")
 
 
-@total_ordering
 @dataclass(frozen=True)
 class Score:
     """Skipped mandatory shipments rank first. Penalties stay apart, so that huge ones cancel."""
@@ -47,6 +45,10 @@ class Snapshot:
 
     arrays: dict[str, Array]
     score: Score
+
+    @property
+    def active(self) -> int:
+        return int(np.count_nonzero(self.arrays["routes"]["size"]))
 
 
 class Worker:

@@ -51,10 +51,8 @@ def recreate(s: Search, room: float) -> bool:
         is_needed = shipment.is_mandatory or shipment.anchor >= 0
         is_squeezed = control.is_squeezing and s.per_shipment[index].weight > 0
         allowance = room if is_needed or is_forced or is_squeezed else min(room, penalty)
-        v = control.forced_vehicle
-        is_forced &= v >= 0 and (
-            s.now.routes[max(v, 0)].size > 0 or control.active < control.max_active
-        )
+        v, may_open = control.forced_vehicle, control.active < control.max_active
+        is_forced &= v >= 0 and (may_open or s.now.routes[v].size > 0)
         for attempt in range(1 - is_forced, 2):
             is_found = find_place(s, index, allowance, attempt == 0)
             # Outside wild moves, a forced place that breaks a rule would only waste the move.
@@ -152,7 +150,6 @@ def anneal(s: Search) -> None:
         temperature = control.temperature * exp(control.cooling * (first_work - control.work))
         threshold, span = -temperature * log(1 - uniform(s)), control.span
         control.work += 60
-        control.iterations += 1
         ruin(s, temperature)
         # Inserting does not mend a route that a splice has left late or overloaded.
         is_hopeful = features.is_tiny or not (control.is_spliced and control.broken_count)

@@ -21,32 +21,35 @@ from .splices import exchange_tails, is_free
 from .state import Search
 from .summaries import measure_global_span
 
-_BLINK_RATE = 0.01
+_BLINK_RATE = 0.01  # of overlooking a position, so that insertion is not quite greedy
 _SWEEP_JITTER = 32
-_WAITING_SEED_CHANCE = 0.5
 _MOST_WAITING = 10
 _MOST_ESCORTS = 6
+_MOST_REPAIRS = 3
 
 # The chances of the moves that plain ruin and greedy insertion cannot stand in for.
 _OPEN_CHANCE = 0.02  # start a vehicle that pays off only with several shipments
 _CROWD_CHANCE = 0.1  # and then offer it a whole neighbourhood
 _CLOSE_CHANCE = 0.01  # empty a route
+_REOPEN_CHANCE = 0.3  # and then allow another to be started
 _SWAP_CHANCE = 0.05  # give a route another kind of vehicle
-_GENEROUS_CHANCE = 0.2  # serve a few shipments that do not pay for themselves alone
-_ESCORT_CHANCE = 0.3  # bring a shipment and the types that it needs to one route
-_WILD_CHANCE = 0.4  # in a tiny model, insert at random and ignore the rules until the end
 _SPLICE_CHANCE = 0.2  # look for tails to exchange or a stretch to reverse
 _BARE_SPLICE_CHANCE = 0.3  # and then leave out the ruin
-_RANDOM_ORDER = 0.36
-_THOROUGH_CHANCE = 0.02
+_GENEROUS_CHANCE = 0.2  # serve a few shipments that do not pay for themselves alone
+_ESCORT_CHANCE = 0.3  # bring a shipment and the company that it needs to one route
+_WILD_CHANCE = 0.4  # in a tiny model, insert with no regard for the rules until the end
+_CHAIN_CHANCE = 0.3  # and then, where legs are closed, in the order of a walk
+_THOROUGH_CHANCE = 0.02  # try every route, not only the near ones
+_WAITING_CHANCE = 0.1  # retry the waiting shipments; when squeezing, every move does
+_RANDOM_ORDER_CHANCE = 0.36
+_URGENCY_CHANCE = 0.7  # insert first what must be served
 
 
 @inlined
 def _pick_seed(s: Search) -> int:
     p, control = s.problem, s.control
-    if control.waiting_count and uniform(s) < _WAITING_SEED_CHANCE * (
-        1 if control.is_squeezing else 0.1
-    ):
+    urgency = 1.0 if control.is_squeezing else _WAITING_CHANCE
+    if control.waiting_count and uniform(s) < urgency / 2:
         shipment = p.shipments[s.waiting[below(s, control.waiting_count)]]
         return shipment.first_pickup + below(s, shipment.end_visit - shipment.first_pickup)
     # Sweeping over the map keeps the legs in use in the processor's cache.
@@ -66,14 +69,9 @@ def _pick_vehicle(s: Search, seed: int, is_empty: bool) -> int:
 
 @kernel
 def _swap_vehicle(s: Search, v: int, seed: int) -> None:
-    vehicles = s.problem.vehicles
-    other = _pick_vehicle(s, seed, uniform(s) < 0.5)
-    if (
-        other >= 0
-        and vehicles[other].kind != vehicles[v].kind
-        and is_free(s, v)
-        and is_free(s, other)
-    ):
+    vehicles, other = s.problem.vehicles, _pick_vehicle(s, seed, uniform(s) < 0.5)
+    differs = other >= 0 and vehicles[other].kind != vehicles[v].kind
+    if differs and is_free(s, v) and is_free(s, other):
         exchange_tails(s, v, vehicles[v].start, other, vehicles[other].start)
 
 
@@ -92,15 +90,15 @@ def _force_seed(s: Search, seed: int, is_empty: bool) -> None:
 
 
 @kernel
-def refresh_touched(s: Search) -> None:
-    """Refresh every touched route. One that is overloaded or late loses strings until it is not."""
+def _refresh_touched(s: Search) -> None:
+    """Refresh every touched route. One that a splice has broken loses a few strings more."""
     control, p = s.control, s.problem
     control.broken_count = 0
     for index in range(control.touched_count):
         v = s.touched[index]
         route = s.now.routes[v]
         refresh(s, v, inf, False)
-        for _ in range(3 * (control.is_spliced and route.violation > 0)):
+        for _ in range(_MOST_REPAIRS * (control.is_spliced and route.violation > 0)):
             if route.violation > 0:
                 node = s.now.nodes[p.vehicles[v].start].next
                 for _ in range(below(s, route.size)):
@@ -128,9 +126,8 @@ def _disturb(s: Search, seed: int, temperature: float) -> None:
     boost = 4 if p.features.is_tiny else 1
     shortness = 10 / max(10, s.now.routes[v].size)  # whole-route moves cost by the length
     needs_company = p.shipments[index].needs_escort or s.per_shipment[index].is_lonely
-    if (p.features.is_tiny and uniform(s) < _WILD_CHANCE) or (
-        needs_company and uniform(s) < _ESCORT_CHANCE
-    ):
+    is_wild = p.features.is_tiny and uniform(s) < _WILD_CHANCE
+    if is_wild or (needs_company and uniform(s) < _ESCORT_CHANCE):
         _force_seed(s, seed, uniform(s) < 0.5)
         control.is_wild = control.forced_vehicle >= 0
     elif uniform(s) < boost * _OPEN_CHANCE:
@@ -139,12 +136,30 @@ def _disturb(s: Search, seed: int, temperature: float) -> None:
         return
     elif uniform(s) < boost * _CLOSE_CHANCE * shortness:
         pool_route(s, v)
-        control.may_open = uniform(s) < 0.3
+        control.may_open = uniform(s) < _REOPEN_CHANCE
     elif len(s.spares) > 1 and uniform(s) < boost * _SWAP_CHANCE * shortness:
         _swap_vehicle(s, v, seed)
         control.is_spliced = control.touched_count > 0
     elif uniform(s) < _SPLICE_CHANCE:
         control.is_spliced = splice_near(s, seed, temperature)
+
+
+@inlined
+def _order_pool(s: Search) -> None:
+    """Decide the order of insertion, and how many of the first shipments are forced."""
+    p, control = s.problem, s.control
+    ordering = -1 if uniform(s) < _RANDOM_ORDER_CHANCE else below(s, len(p.orderings))
+    urgency = 1.0 if uniform(s) < _URGENCY_CHANCE else 0.0
+    sort_pool(s, control.forced_count, ordering, urgency)
+    if control.is_wild and not p.features.is_metric and uniform(s) < _CHAIN_CHANCE:
+        reached = chain_pool(s, control.forced_vehicle)
+        control.forced_count = reached if uniform(s) < 0.5 else 1 + below(s, reached)
+    elif control.is_wild and uniform(s) < 0.5:
+        control.forced_count += below(s, control.pool_count - control.forced_count + 1)
+    elif control.forced_vehicle >= 0:
+        control.forced_count += below(s, 3)
+    elif p.features.has_optional and uniform(s) < _GENEROUS_CHANCE:
+        control.forced_count = 1 + int(uniform(s) ** 2 * control.pool_count)
 
 
 @kernel
@@ -158,20 +173,8 @@ def ruin(s: Search, temperature: float) -> None:
     _disturb(s, seed, temperature)
     if not (control.is_spliced and uniform(s) < _BARE_SPLICE_CHANCE):
         ruin_around(s, seed)
-    if control.is_squeezing or uniform(s) < 0.1:
+    if control.is_squeezing or uniform(s) < _WAITING_CHANCE:
         for _ in range(min(control.waiting_count, _MOST_WAITING)):
             add_to_pool(s, s.waiting[below(s, control.waiting_count)])
-    refresh_touched(s)
-
-    ordering = -1 if uniform(s) < _RANDOM_ORDER else below(s, len(p.orderings))
-    urgency = 1.0 if uniform(s) < 0.7 else 0.0
-    sort_pool(s, control.forced_count, ordering, urgency)
-    if control.is_wild and not p.features.is_metric and uniform(s) < 0.3:
-        reached = chain_pool(s, control.forced_vehicle)
-        control.forced_count = reached if uniform(s) < 0.5 else 1 + below(s, reached)
-    elif control.is_wild and uniform(s) < 0.5:
-        control.forced_count += below(s, control.pool_count - control.forced_count + 1)
-    elif control.forced_vehicle >= 0:
-        control.forced_count += below(s, 3)
-    elif p.features.has_optional and uniform(s) < _GENEROUS_CHANCE:
-        control.forced_count = 1 + int(uniform(s) ** 2 * control.pool_count)
+    _refresh_touched(s)
+    _order_pool(s)

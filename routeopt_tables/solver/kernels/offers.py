@@ -37,12 +37,10 @@ def offer(
         slot -= 1
     new = offers[slot]
     new.cost, new.span_cost, new.is_exact, new.vehicle = cost, span_cost, is_exact, v
-    new.first, new.after_first, new.second, new.after_second = (
-        first,
-        after_first,
-        second,
-        after_second,
-    )
+    new.first = first
+    new.after_first = after_first
+    new.second = second
+    new.after_second = after_second
     if is_exact:
         control.offer_count, control.bound = slot + 1, cost
     elif control.offer_count == room:

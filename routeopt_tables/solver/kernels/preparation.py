@@ -65,10 +65,8 @@ def rank_neighbours(p: Problem, job: Ranking, first: int, end: int) -> None:
                 mate, other_mate = p.visits[job.mates[index]], p.visits[job.mates[other_index]]
                 apart = legs[mate.origin, other_mate.destination]
                 score += 0.1 * (per_meter * apart.meters + per_second * apart.seconds)
-            opens, closes = (
-                max(visit.earliest, visit.soft_earliest),
-                min(visit.latest, visit.soft_latest),
-            )
+            opens = max(visit.earliest, visit.soft_earliest)
+            closes = min(visit.latest, visit.soft_latest)
             other_opens = max(other.earliest, other.soft_earliest)
             other_closes = min(other.latest, other.soft_latest)
             forward, backward = visit.duration + cell.seconds, other.duration + cell.seconds

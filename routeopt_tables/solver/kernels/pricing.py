@@ -116,10 +116,8 @@ def adopt_times(s: Search) -> None:
             s.now.guides[clock.events[index].node].time = clock.events[index].best_time
         for index in range(p.vehicles[v].first_break, p.vehicles[v].end_break):
             placement, rest = clock.placements[index], s.now.rests[index]
-            rest.start, rest.length = (
-                placement.best_start,
-                placement.best_end - placement.best_start,
-            )
+            rest.start = placement.best_start
+            rest.length = placement.best_end - placement.best_start
         route.cost += member.best_cost - route.timing_cost
         route.timing_cost = member.best_cost
         start, end = clock.events[member.first].best_time, clock.events[member.last].best_time

@@ -11,7 +11,7 @@ from .splices import exchange_tails, is_free, reverse
 from .state import Search
 
 _PROBE_RANKS = 12
-_PROBE_SLACK = 3.0  # in temperatures; the ruin that follows may win that much back
+_PROBE_SLACK = 6.0  # in temperatures, at most; the ruin that follows may win that much back
 _OVERLOAD = 0.05  # the share by which a tail may overload a route, for the ruin to remove
 
 
@@ -20,12 +20,20 @@ def _joining_cost(s: Search, v: int, source: int, target: int) -> float:
     """The cost of a new leg; infinite if the route behind it would be late."""
     cost, _, travel, delay = leg(s, v, source, target)
     node = s.now.nodes[source]
-    if (
-        s.problem.features.has_times
-        and node.early + node.service + travel + delay > s.now.nodes[target].late
-    ):
+    arrival = node.early + node.service + travel + delay
+    if s.problem.features.has_times and arrival > s.now.nodes[target].late:
         return inf
     return cost + s.problem.vehicles[v].per_second * travel
+
+
+@inlined
+def _turned_cost(s: Search, v: int, one: int, other: int) -> float:
+    """The cost of a new leg between two nodes, taken to be alike in both directions."""
+    vehicle = s.problem.vehicles[v]
+    if one == vehicle.end or other == vehicle.start:
+        one, other = other, one
+    cost, _, travel, _ = leg(s, v, one, other)
+    return cost + vehicle.per_second * travel
 
 
 @inlined
@@ -79,7 +87,7 @@ def splice_near(s: Search, seed: int, temperature: float) -> bool:
     is_seed_first = uniform(s) < 0.5
     after = seed if is_seed_first else int64(nodes[seed].previous)
     following = nodes[after].next
-    least, best = _PROBE_SLACK * temperature * 2 * uniform(s), -1
+    least, best = _PROBE_SLACK * temperature * uniform(s), -1
     for rank in range(1, min(_PROBE_RANKS, p.neighbours.shape[1])):
         neighbour = int64(p.neighbours[seed, rank])
         other = nodes[neighbour].route
@@ -93,16 +101,7 @@ def splice_near(s: Search, seed: int, temperature: float) -> bool:
             if rise < least and _tails_fit(s, v, after, other, cut):
                 least, best = rise, cut
         elif cut != following and after != beyond:
-            per_second = p.vehicles[v].per_second
-            for source, target in ((after, cut), (int64(following), int64(beyond))):
-                # Either leg may be driven the other way, so neither may be read from a route's end.
-                source, target = (
-                    (target, source)
-                    if source == p.vehicles[v].end or target == p.vehicles[v].start
-                    else (source, target)
-                )
-                cost, _, travel, _ = leg(s, v, source, target)
-                rise += cost + per_second * travel
+            rise += _turned_cost(s, v, after, cut) + _turned_cost(s, v, following, beyond)
             if rise < least and _reversible_part(s, v, after, cut)[0] >= 0:
                 least, best = rise, cut
     s.control.work += 4 * _PROBE_RANKS

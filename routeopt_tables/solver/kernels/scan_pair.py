@@ -117,6 +117,31 @@ def _arrival(s: Search, delivery: int, time: int, lag_out: int, following: int) 
     return time if time <= new.late and time + lag_out <= s.now.nodes[following].late else -1
 
 
+@inlined
+def _deliver_at_once(
+    s: Search, v: int, pickup: _Pickup, delivery: int, span: Span, offset: int, ride: int
+) -> None:
+    """Try the delivery right behind its pickup, in place of the leg that leaves that."""
+    nodes = s.now.nodes
+    following = nodes[pickup.after].next
+    cost_old, meters_old, travel_old, _ = leg(s, v, pickup.visit, following)
+    cost_in, meters_in, travel_in, delay_in = leg(s, v, pickup.visit, delivery)
+    cost_out, meters_out, travel_out, delay_out = leg(s, v, delivery, following)
+    lag_in = nodes[pickup.visit].service + travel_in + delay_in
+    lag_out = nodes[delivery].service + travel_out + delay_out
+    cost = pickup.cost - cost_old + cost_in + cost_out
+    shift = pickup.shift - pickup.lag_out + lag_in + lag_out
+    if lag_in > ride or cost + least_time_cost(s, v, shift) >= s.control.bound:
+        return
+    arrival = _arrival(s, delivery, pickup.time + lag_in, lag_out, following)
+    if arrival >= 0:
+        if s.problem.features.has_guides:
+            span = join(s, span, window_span(s, delivery, arrival, offset + lag_in))
+        meters = pickup.meters - meters_old + meters_in + meters_out
+        travel = pickup.travel - travel_old + travel_in + travel_out
+        _finish(s, v, pickup, delivery, pickup.visit, span, following, cost, shift, meters, travel)
+
+
 @kernel
 def _deliver_later(
     s: Search, v: int, pickup: _Pickup, delivery: int, span: Span, ride: int, is_barred: bool
@@ -178,8 +203,6 @@ def scan_pair(s: Search, v: int, first: int, delivery: int, head: int, is_barred
         return
     has_ride_limit = p.shipments[p.visits[first].shipment].has_ride_limit
     ride = ride_limit(s, v, first, delivery) if has_ride_limit else 4 * NEVER
-    direct_cost, direct_meters, direct_travel, direct_delay = leg(s, v, first, delivery)
-    direct_lag = new.service + direct_travel + direct_delay
     following, aboard, is_past_head = vehicle.start, 0, False
     while following != vehicle.end:
         after, before = following, nodes[following]
@@ -203,10 +226,8 @@ def scan_pair(s: Search, v: int, first: int, delivery: int, head: int, is_barred
         if features.has_levels and not can_carry_past(s, v, first, after, after):
             continue
         cost_out, meters_out, travel_out, delay_out = leg(s, v, first, following)
-        lag_out, cost_in = (
-            new.service + travel_out + delay_out,
-            cost_in + s.per_vehicle[v].entry_cost,
-        )
+        lag_out = new.service + travel_out + delay_out
+        cost_in += s.per_vehicle[v].entry_cost
         pickup = _Pickup(
             first,
             int64(after),
@@ -218,38 +239,16 @@ def scan_pair(s: Search, v: int, first: int, delivery: int, head: int, is_barred
             meters_in + meters_out - before.meters,
             cost_in + cost_out - before.cost,
         )
-        if (
-            features.is_metric
-            and pickup.cost + least_time_cost(s, v, pickup.shift) >= control.bound
-        ):
+        floor = pickup.cost + least_time_cost(s, v, pickup.shift)
+        if features.is_metric and floor >= control.bound:
             continue
         span, offset = Span(0.0, 0.0, 0.0, 0.0, 0.0), 0
         if features.has_guides:
             offset = s.now.guides[after].offset + lag_in + rest_before(s, after, lag_in, first)
             span = join(s, head_span(s, after), window_span(s, first, time, offset))
-            if pickup.cost + span.strain >= control.bound:
+            if features.is_metric and pickup.cost + span.strain >= control.bound:
                 continue
-        cost_on, meters_on, travel_on, delay_on = leg(s, v, delivery, following)
-        cost, lag_on = (
-            cost_in + direct_cost + cost_on - before.cost,
-            nodes[delivery].service + travel_on + delay_on,
-        )
-        shift = lag_in + direct_lag + lag_on - before.lag
-        is_in_turn = aboard == 0 or vehicle.unloading == LAST_IN_FIRST_OUT
-        if (
-            is_in_turn
-            and direct_lag <= ride
-            and cost + least_time_cost(s, v, shift) < control.bound
-        ):
-            arrival = _arrival(s, delivery, time + direct_lag, lag_on, following)
-            if arrival >= 0:
-                whole = span
-                if features.has_guides:
-                    whole = join(s, span, window_span(s, delivery, arrival, offset + direct_lag))
-                meters = meters_in + direct_meters + meters_on - before.meters
-                travel = travel_in + direct_travel + travel_on - before.travel
-                _finish(
-                    s, v, pickup, delivery, first, whole, following, cost, shift, meters, travel
-                )
+        if aboard == 0 or vehicle.unloading == LAST_IN_FIRST_OUT:
+            _deliver_at_once(s, v, pickup, delivery, span, offset, ride)
         if following != vehicle.end:
             _deliver_later(s, v, pickup, delivery, span, ride, is_barred)

@@ -32,10 +32,8 @@ def scan_single(s: Search, v: int, visit: int, first: int, count: int, is_barred
         cost_in, meters_in, travel_in, delay_in = leg(s, v, after, visit)
         cost_out, meters_out, travel_out, delay_out = leg(s, v, visit, following)
         cost = entry_cost + cost_in + cost_out - before.cost
-        lag_in, lag_out = (
-            before.service + travel_in + delay_in,
-            new.service + travel_out + delay_out,
-        )
+        lag_in = before.service + travel_in + delay_in
+        lag_out = new.service + travel_out + delay_out
         shift, work = lag_in + lag_out - before.lag, work + 1
         if cost + (least_time_cost(s, v, shift) if has_guides else 0.0) >= control.bound:
             continue
@@ -53,10 +51,8 @@ def scan_single(s: Search, v: int, visit: int, first: int, count: int, is_barred
             time_cost, span_cost = added_time_cost(s, v, whole, shift)
             cost, work = cost + time_cost + span_cost, work + 8
         if (features.has_levels or vehicle.has_travel_limits) and cost < control.bound:
-            meters, travel = (
-                meters_in + meters_out - before.meters,
-                travel_in + travel_out - before.travel,
-            )
+            meters = meters_in + meters_out - before.meters
+            travel = travel_in + travel_out - before.travel
             cost += added_limit_cost(s, v, meters, travel, visit, after, -1, -1)
             if vehicle.has_load_costs:
                 cost += added_carrying_cost(s, v, visit, after, meters, travel)

@@ -86,7 +86,6 @@ CONTROL = record(
     random=uint64,
     work=int64,
     work_limit=int64,
-    iterations=int64,
     penalty_scale=float64,  # moves are judged as if penalties were this many times higher
     temperature=float64,
     cooling=float64,  # the logarithm of the temperature falls by this per unit of work

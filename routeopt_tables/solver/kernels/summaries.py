@@ -35,12 +35,10 @@ def _set_own_span(s: Search, index: int, offset: int, is_timed: bool) -> None:
         guide.opens, guide.closes = node.earliest - offset, node.latest - offset
         return
     own = window_span(s, index, guide.time if is_timed else node.early, offset)
-    guide.opens, guide.closes, guide.pull, guide.push = (
-        int(own.opens),
-        int(own.closes),
-        own.pull,
-        own.push,
-    )
+    guide.opens = int(own.opens)
+    guide.closes = int(own.closes)
+    guide.pull = own.pull
+    guide.push = own.push
     if is_timed:
         guide.opens = min(guide.opens, guide.time - offset)
         guide.closes = max(guide.closes, guide.time - offset)
@@ -90,10 +88,8 @@ def measure_global_span(s: Search) -> None:
             longest = max(longest, route.duration)
             latest_start = min(latest_start, route.latest_start)
             earliest_end = max(earliest_end, route.earliest_end)
-    control.longest, control.latest_start, control.earliest_end = (
-        longest,
-        latest_start,
-        earliest_end,
-    )
+    control.longest = longest
+    control.latest_start = latest_start
+    control.earliest_end = earliest_end
     control.span = max(longest, earliest_end - latest_start)
     control.work += len(s.now.routes) // 2

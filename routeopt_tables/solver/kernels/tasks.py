@@ -31,10 +31,9 @@ def _reset(s: Search) -> None:
     begin_move(s)
     s.control.blink_rate = 0.0
     for index in range(len(p.shipments)):
-        if is_movable(s, index) and not p.shipments[index].needs_escort and not s.halt[0]:
-            s.per_shipment[index].is_lonely = p.shipments[index].anchor < 0 and not find_place(
-                s, index, inf, False
-            )
+        may_go_alone = not p.shipments[index].needs_escort and p.shipments[index].anchor < 0
+        if may_go_alone and is_movable(s, index) and not s.halt[0]:
+            s.per_shipment[index].is_lonely = not find_place(s, index, inf, False)
 
 
 @kernel
@@ -88,11 +87,8 @@ def _construct(s: Search) -> None:
             if (p.shipments[index].anchor >= 0) == is_anchored and not is_served(s, index):
                 add_to_pool(s, index)
         sort_pool(s, 0, 0, 1.0)
-        control.forced_count, control.blink_rate, control.is_thorough = (
-            control.pool_count,
-            0.0,
-            True,
-        )
+        control.forced_count = control.pool_count
+        control.blink_rate, control.is_thorough = 0.0, True
         recreate(s, inf)
         keep_move(s, 0.0)
     for v in range(len(p.vehicles)):
@@ -106,9 +102,7 @@ def _finish(s: Search) -> None:
     p, dial = s.problem, s.clock.dial
     if p.features.span_rate > 0:
         measure_global_span(s)
-        dial.not_before = min(
-            s.control.latest_start, max(0, s.control.earliest_end - s.control.span)
-        )
+        dial.not_before = max(0, s.control.earliest_end - s.control.span)
         dial.not_after = dial.not_before + s.control.span
     for v in range(len(p.vehicles)):
         route, vehicle = s.now.routes[v], p.vehicles[v]

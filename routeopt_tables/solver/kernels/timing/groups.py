@@ -19,10 +19,8 @@ def _admit_blocking_routes(s: Search) -> float:
         event = clock.events[number]
         for index in range(p.visits[event.node].first_link, p.visits[event.node].end_link):
             tie = p.links[index]
-            other, lead = (
-                s.now.nodes[tie.partner].route,
-                event.best_time - s.now.guides[tie.partner].time,
-            )
+            other = s.now.nodes[tie.partner].route
+            lead = event.best_time - s.now.guides[tie.partner].time
             is_new = other >= 0 and (lead if tie.partner_is_first else -lead) < tie.offset
             for known in range(dial.member_count):
                 is_new &= clock.members[known].vehicle != other

@@ -11,7 +11,7 @@ from .solver import Progress, SearchOptions
 
 ALL_TIME = "CONSUME_ALL_AVAILABLE_TIME"
 DEFAULT_TIMEOUT_S = 60
-MOST_WORKERS = 512
+MOST_WORKERS = 1024
 # What is kept back from a timeout to evaluate the plan and write it out.
 _WRAP_UP_S, _WRAP_UP_S_PER_VISIT = 0.1, 0.0002
 

@@ -1,7 +1,7 @@
 import pytest
 
 from benchmarks.routes import instances, results
-from benchmarks.routes.run import Run
+from benchmarks.routes.run import Run, measure
 
 
 @pytest.mark.parametrize(
@@ -25,3 +25,10 @@ def test_a_faulty_run_counts_but_has_no_gap(tmp_path):
         results.store(tmp_path, run, record | {"best_known_cost": 100.0})
     summary = results.summarise(results.gather(tmp_path))
     assert summary.select("runs", "valid", "gap").rows() == [(2, 1, pytest.approx(2))]
+
+
+def test_the_harness_runs_our_solver_and_verifies_its_plan(shared, monkeypatch):
+    monkeypatch.setenv("ROUTEOPT_SHARED", str(shared))
+    record = measure(Run("cvrp", "X-n101-k25", "tune", "routeopt-fast", 60.0, 0, 1))
+    assert record["fault"] is None
+    assert 1 <= record["cost"] / record["best_known_cost"] < 1.02

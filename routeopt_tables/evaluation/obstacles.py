@@ -61,6 +61,7 @@ class Fleet:
         self._capacity = cache(
             lambda name: self._each(lambda v: v.load_limits.get(name, {}).get("max_load"))
         )
+        self._rate = cache(lambda name: self._each(lambda v: v.row[name] or 0))
         self._extra_s = cache(lambda name: self._each(lambda v: v.extra_visit_s[name]))
 
     def _each(self, value: Callable[[Vehicle], float | None]) -> Numbers:
@@ -90,6 +91,36 @@ class Fleet:
         }
         return {obstacle: mask for obstacle, mask in masks.items() if mask.any()}
 
+    def own_trip_cost(self, shipment: Shipment, travel: DirectTravel) -> Numbers:
+        """What each vehicle charges for a trip with this shipment alone, waits aside."""
+        costs = []
+        for visits in product(*filter(None, (shipment.pickups, shipment.deliveries))):
+            seconds, metres, stays = self._own_trip(visits, travel)
+            hours = seconds.sum(axis=0) / 3600
+            costs.append(
+                sum(visit.cost for visit in visits)
+                + self._rate("cost_per_kilometer") * metres.sum(axis=0) / 1000
+                + self._rate("cost_per_traveled_hour") * hours
+                + self._rate("cost_per_hour") * (hours + sum(stays) / 3600)
+            )
+        cheapest = self._rate("fixed_cost") + np.min(costs, axis=0)
+        cheapest[list(shipment.vehicle_costs)] += list(shipment.vehicle_costs.values())
+        return cheapest
+
+    def _own_trip(
+        self, visits: Sequence[Visit], travel: DirectTravel
+    ) -> tuple[Numbers, Numbers, list[Numbers | int]]:
+        """For each vehicle, the seconds and metres of each leg, and the stay at each visit."""
+        legs = np.array(
+            [
+                travel.from_starts(visits[0].index),
+                *(travel.between(a.index, b.index) for a, b in pairwise(visits)),
+                travel.to_ends(visits[-1].index),
+            ]
+        )
+        stays = [sum(map(self._extra_s, visit.types), visit.duration_s) for visit in visits]
+        return slowed(legs[:, 0], self.multiple), legs[:, 1], stays
+
     def _overloads(self, visits: Sequence[Visit]) -> Iterator[tuple[Obstacle, Mask]]:
         for visit in visits:
             for load_type, amount in visit.demands.items():
@@ -98,16 +129,8 @@ class Fleet:
     def _overruns(
         self, shipment: Shipment, visits: Sequence[Visit], travel: DirectTravel
     ) -> Iterator[tuple[Obstacle, Mask]]:
-        legs = np.array(
-            [
-                travel.from_starts(visits[0].index),
-                *(travel.between(a.index, b.index) for a, b in pairwise(visits)),
-                travel.to_ends(visits[-1].index),
-            ]
-        )
-        seconds, metres = slowed(legs[:, 0], self.multiple), legs[:, 1]
+        seconds, metres, stays = self._own_trip(visits, travel)
         is_open = (seconds != UNREACHABLE_S).all(axis=0)
-        stays = [sum(map(self._extra_s, visit.types), visit.duration_s) for visit in visits]
 
         time = self.opens + seconds[0]
         for visit, stay, onward in zip(visits, stays, seconds[1:], strict=True):

@@ -84,6 +84,8 @@ class _Explainer:
         self.terms, self.legs, self.guidance = terms, legs, guidance
         self.fleet = Fleet(terms, guidance)
         self.direct = None if legs is None else DirectTravel(legs)
+        self.is_active = np.zeros(self.fleet.size, dtype=bool)
+        self.is_active[[vehicle for vehicle, trip in trips.items() if trip.rides]] = True
         self.carried_types = {r.shipment.type for t in trips.values() for r in t.rides.values()}
 
     def obstacles(self, shipment: Shipment) -> dict[Obstacle, Mask]:
@@ -155,7 +157,17 @@ class _Explainer:
             is_dependent = shipment.type in rule["dependent_types"]
             if is_dependent and self.carried_types.isdisjoint(rule["required_types"]):
                 return Obstacle("REQUIRED_TYPE_MISSING")
-        return Obstacle("NO_ROOM_LEFT" if shipment.is_mandatory else "NOT_WORTH_PENALTY")
+        is_crowded_out = shipment.is_mandatory or self._would_pay_for_a_trip(shipment, found)
+        return Obstacle("NO_ROOM_LEFT" if is_crowded_out else "NOT_WORTH_PENALTY")
+
+    def _would_pay_for_a_trip(self, shipment: Shipment, found: Mapping[Obstacle, Mask]) -> bool:
+        """Whether its penalty is worth a trip of its own, but no vehicle is left to make one."""
+        able = ~self._union(list(found.values()))
+        most_active = self.terms.model.global_rules["max_active_vehicles"] or self.fleet.size
+        has_spare = (able & ~self.is_active).any() and self.is_active.sum() < most_active
+        if has_spare or self.direct is None:
+            return False
+        return shipment.penalty_cost > self.fleet.own_trip_cost(shipment, self.direct)[able].min()
 
     def _off_road_code(self, shipment: Shipment) -> str | None:
         """Roads close even the leg from nowhere to such a stop, and from it to nowhere."""

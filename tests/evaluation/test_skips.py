@@ -43,15 +43,21 @@ def test_an_impossible_shipment_is_explained_and_foreseen(changes, code):
     [
         (None, "NO_ROOM_LEFT", []),
         (5, "NOT_WORTH_PENALTY", []),
+        (7, "NO_ROOM_LEFT", []),
         (0, "ZERO_PENALTY_COST", ["ZERO_PENALTY_COST"]),
     ],
 )
 def test_a_possible_shipment_gets_a_plain_reason(penalty, code, api_codes):
     limits = {"max_distance_m": 6000, "max_route_duration_s": 480, "max_load_kg": 7}
-    changes = {"a": {"penalty_cost": penalty, "max_ride_s": 180}, "van": limits}
+    changes = {"a": {"penalty_cost": penalty, "max_ride_s": 180}}
+    changes["van"] = limits | {"cost_per_kilometer": 1.0}
     skip = skip_of_a(**changes)
     assert (skip["reason_code"], [r["code"] for r in skip["reasons"]]) == (code, api_codes)
     assert infeasible_shipments(*street(**changes)).is_empty()
+
+
+def test_while_a_vehicle_stands_idle_there_is_no_lack_of_room():
+    assert skip_of_a(a={"penalty_cost": 7}, truck={})["reason_code"] == "NOT_WORTH_PENALTY"
 
 
 def test_every_code_that_applies_is_listed_with_a_vehicle():

@@ -13,7 +13,7 @@ from .options import SearchOptions
 
 _MOST_ROUNDS, _FEWEST_ROUNDS = 100, 10
 _ROUND_WORK = 4_000_000  # shorter rounds would spend their time in Python
-_THOUSAND_WORK = 750_000_000
+_LEAST_WORK, _THOUSAND_WORK = 8_000_000, 750_000_000
 _MOST_BOOST = 8
 _WORK_PER_SECOND = 150_000_000  # a first guess, until a round has been timed
 
@@ -21,9 +21,8 @@ _WORK_PER_SECOND = 150_000_000  # a first guess, until a round has been timed
 def default_work(problem: Problem) -> int:
     """The work of a search that is to return fast: a few seconds' worth for 1,000 shipments."""
     count = len(problem.shipments)
-    work = 8e6 * min(1.0, count / 4) + _THOUSAND_WORK * (count / 1000) ** 0.7 * min(
-        1.0, count / 100
-    )
+    work = _THOUSAND_WORK * (count / 1000) ** 0.7 * min(1.0, count / 100)
+    work += _LEAST_WORK * min(1.0, count / 4)
     if problem.vehicles["is_priced"].any() or problem.features.span_rate > 0:
         # Such moves take longer, and small models can afford to make up for it.
         work = max(work, min(3 * work, 1.2 * _THOUSAND_WORK))
@@ -35,9 +34,10 @@ class Pace:
 
     def __init__(self, problem: Problem, options: SearchOptions, deadline: float) -> None:
         self._deadline = deadline
-        self._rate = _WORK_PER_SECOND / 2
+        self._rate = float(_WORK_PER_SECOND)
         self._follows_clock = options.use_all_time and deadline < math.inf
         self._is_timed, self._boost = False, 1.0
+        self._given: dict[int, int] = {}
         if isinstance(options.work, Sequence):
             # The first step of a progress is the first plan, which is no round.
             self._planned = list(options.work[1:])
@@ -56,7 +56,12 @@ class Pace:
 
     def work_of(self, round_number: int, is_urgent: bool) -> int:
         """A small search that `is_urgent`, as mandatory shipments still wait, tries harder."""
-        planned = int(self._planned[round_number] * (self._boost if is_urgent else 1))
+        if round_number not in self._given:
+            planned = int(self._planned[round_number] * (self._boost if is_urgent else 1))
+            self._given[round_number] = self._within_deadline(planned, round_number)
+        return self._given[round_number]
+
+    def _within_deadline(self, planned: int, round_number: int) -> int:
         if self._deadline == math.inf:
             return planned
         affordable = int(self._rate * self._seconds_left() / (self.rounds - round_number))

@@ -11,7 +11,7 @@ from .crew import Crew
 from .kernels import tasks
 from .kernels.problem import Problem
 from .pace import Pace
-from .temperatures import Heat, annealing_heat, squeezing_heat
+from .temperatures import Heat, annealing_heat, cooling_count, squeezing_heat
 from .worker import Snapshot, Worker
 
 # Shares of the rounds that squeezing may take in all, and without a gain.
@@ -98,11 +98,23 @@ class Rounds:
         self._share(plan)
 
     def _anneal(self) -> None:
+        """A small model settles long before its time is up, so it is melted and cooled again."""
+        first, rounds = self._round, self._pace.rounds - self._round
+        if not self._has_rounds():
+            return
+        count = cooling_count(self._problem, rounds, self._pace.work_of(first, False))
+        for number in range(1, count + 1):
+            is_polish = 1 < number == count
+            if is_polish:
+                self._share(self.best)
+            self._cool(first + rounds * number // count, is_polish)
+
+    def _cool(self, end: int, is_polish: bool) -> None:
         first, p, workers = self._round, self._problem, self._crew.workers
         plan = self._lead.present()
-        while self._has_rounds():
+        while self._round < end and self._has_rounds():
             step = self._round - first
-            heat = annealing_heat(p, plan, step, self._pace.rounds - first)
+            heat = annealing_heat(p, plan, step, end - first, is_polish)
             if (count := areas.area_count(p, plan.active, len(workers))) > 1:
                 plan, work = self._anneal_areas(plan, count, heat)
             else:

@@ -9,10 +9,13 @@ from .worker import Snapshot
 
 # As shares of the cost of a mean leg. The end is judged by the legs between two visits, as long
 # legs from a depot would keep it too hot to order a route's stops.
-_FIRST, _LAST, _SQUEEZING = 2.5, 0.02, 0.3
+_FIRST, _LAST, _SQUEEZING, _POLISH = 2.5, 0.02, 0.3, 0.4
 # Hot routes are poor, and would be given up for their penalties before they had improved. It is
 # far easier to drop a route than to start one, so penalties count for more while it is hot.
 _GREED = 0.3
+# One cooling gains little from more work than this times the square of the visits.
+_SETTLING_WORK = 20_000
+_LEAST_ROUNDS = 12
 
 
 class Heat(NamedTuple):
@@ -28,9 +31,16 @@ def squeezing_heat(p: Problem, plan: Snapshot) -> Heat:
     return Heat(temperature, temperature)
 
 
-def annealing_heat(p: Problem, plan: Snapshot, step: int, steps: int) -> Heat:
+def cooling_count(p: Problem, rounds: int, round_work: int) -> int:
+    """How often to cool. Of several coolings, the last starts warm from the best plan."""
+    dearness = 4 if p.vehicles["is_priced"].any() else 1
+    enough = _SETTLING_WORK * dearness * int(p.features.visit_count) ** 2
+    return max(1, min(rounds * round_work // enough, rounds // _LEAST_ROUNDS))
+
+
+def annealing_heat(p: Problem, plan: Snapshot, step: int, steps: int, is_polish: bool) -> Heat:
     leg, inner = _leg_costs(p, plan)
-    hottest, coldest = _FIRST * leg, _LAST * inner
+    hottest, coldest = (_POLISH if is_polish else _FIRST) * leg, _LAST * inner
     first, last = (hottest * (coldest / hottest) ** (at / steps) for at in (step, step + 1))
     return Heat(first, last, 1 if p.features.is_tiny else 1 + _GREED * (last - coldest) / leg)
 

@@ -109,7 +109,7 @@ class Fleet:
 
     def _own_trip(
         self, visits: Sequence[Visit], travel: DirectTravel
-    ) -> tuple[Numbers, Numbers, list[Numbers | int]]:
+    ) -> tuple[NDArray[np.int64], Numbers, list[Numbers | int]]:
         """For each vehicle, the seconds and metres of each leg, and the stay at each visit."""
         legs = np.array(
             [

@@ -139,3 +139,15 @@ def test_the_unit_of_cost_does_not_matter(unit):
     usual, _ = solved(town(60), work=20_000_000)
     scaled, _ = solved(town(60, unit=unit), work=20_000_000)
     assert scaled.cost / unit == pytest.approx(usual.cost, rel=0.02)
+
+
+def test_with_nothing_to_carry_only_a_vehicle_that_must_drive_does():
+    lunch = {"break_earliest": 0, "break_latest": 0, "break_duration_s": 600, "start_latest": 0}
+    vehicles = [{"end": 7, "cost_per_hour": 60.0, "used_if_route_is_empty": True} | lunch, PER_KM]
+    result, verdict = solved(line([], vehicles))
+    assert ([route.vehicle for route in result.routes], verdict.total_cost) == ([0], 17)
+
+
+def test_with_no_vehicle_every_penalty_is_paid():
+    _, verdict = solved(line([{"delivery": 1, "penalty_cost": 4.0}, {"delivery": 2}], []))
+    assert (verdict.skipped_mandatory_count, verdict.total_cost) == (1, 4)

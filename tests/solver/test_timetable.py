@@ -1,5 +1,7 @@
 """The times of a route are its cheapest; among equals it serves early and does not idle."""
 
+import pytest
+
 from tests.oracles.rows import OPENS
 from tests.solver.solving import HOUR, line, minutes, solved
 
@@ -80,3 +82,19 @@ def test_precedence_delays_the_other_route():
     }
     result, _ = solved(line([first, second], [PAID, PAID], precedence_rules=[rule]))
     assert [minutes(route) for route in result.routes] == [[50, 60, 70], [100, 120, 140]]
+
+
+@pytest.mark.parametrize("stops", [2, 16])
+def test_a_long_haul_lengthens_as_many_breaks_as_its_frequency_needs(stops):
+    breaks = [
+        {"vehicle_id": "v0", "earliest": h * HOUR, "latest": (h + 3) * HOUR, "duration_s": 900}
+        for h in range(1, 20, 2)
+    ]
+    rule = {"vehicle_id": "v0", "min_break_s": 1200, "max_interval_s": 9000}
+    shipments = [
+        {"delivery": 320 * (1 + i) // stops, "delivery_duration_s": 600} for i in range(stops)
+    ]
+    tables = line(shipments, [PAID], break_requests=breaks, break_frequencies=[rule])
+    _, verdict = solved(tables, work=10_000_000)
+    assert verdict.skipped_mandatory_count == 0
+    assert verdict.total_cost <= 640 + 10 * stops + 6 * 20

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from ..jit import inlined, kernel
+from ..jit import kernel
 from ..problem import NEVER, ROUTE_TIME
 from ..routes import limit_cost, open_from, open_until
 from ..state import Search
@@ -12,7 +12,6 @@ from .breaks import (
     UNTIED,
     apply_breaks,
     fit_breaks,
-    offer_slots,
     read_tied_breaks,
     tie_breaks,
 )
@@ -20,6 +19,7 @@ from .chain import time_chain
 from .events import add_arc, add_free_event, cost_of_times, tighten
 from .network import time_network
 from .records import BREAK_SLOT, REST_MODE, WINDOW_SIDE, Clock
+from .slots import add_option, offer_slots
 
 # Relaxations to solve per break and route: once there is an answer, and in all.
 _HASTY_NODES, _HASTY_LIMIT = 2, 24
@@ -112,16 +112,6 @@ def _relax(s: Search) -> float:
     return inf
 
 
-@inlined
-def _add_option(clock: Clock, used: int, score: float, where: int, amount: int) -> int:
-    if used == len(clock.options):
-        clock.dial.is_proven = False
-        return used
-    option = clock.options[used]
-    option.score, option.where, option.amount = score, where, amount
-    return used + 1
-
-
 @kernel
 def _branch(s: Search, bound: float) -> bool:
     """Open a decision on the first choice that the present times dodge. False if there is none."""
@@ -141,8 +131,8 @@ def _branch(s: Search, bound: float) -> bool:
         opens, closes = open_from(p, node, time), open_until(p, node, time)
         if opens != time:
             decision.kind, decision.subject = WINDOW_SIDE, index
-            used = _add_option(clock, used, opens - time, opens, NEVER)
-            decision.end_option = _add_option(clock, used, time - closes, 0, closes)
+            used = add_option(clock, used, opens - time, opens, NEVER)
+            decision.end_option = add_option(clock, used, time - closes, 0, closes)
             return True
     for number in range(dial.member_count):
         decision.member = number
@@ -152,7 +142,7 @@ def _branch(s: Search, bound: float) -> bool:
             # These modes do not cover every way to stretch a break.
             decision.kind, dial.is_proven = REST_MODE, False
             for mode in range(FIXED_LENGTHS, STRETCH_BEFORE_TRAVEL + 1):
-                used = _add_option(clock, used, mode, mode, 0)
+                used = add_option(clock, used, mode, mode, 0)
             decision.end_option = used
             return True
     return False

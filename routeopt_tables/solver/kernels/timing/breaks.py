@@ -15,7 +15,7 @@ UNTIED, FIXED_LENGTHS, STRETCH_IN_PLACE, STRETCH_AFTER_TRAVEL, STRETCH_BEFORE_TR
 
 
 @inlined
-def _is_inside(s: Search, number: int, index: int) -> bool:
+def is_inside(s: Search, number: int, index: int) -> bool:
     member = s.clock.members[number]
     return member.first <= s.clock.placements[index].slot < member.last
 
@@ -63,7 +63,7 @@ def _rest_deadline(s: Search, number: int, index: int, length: int) -> int:
         if length >= frequency.min_length:
             for earlier in range(vehicle.first_break, index):
                 placement = s.clock.placements[earlier]
-                if _is_inside(s, number, earlier) and placement.length >= frequency.min_length:
+                if is_inside(s, number, earlier) and placement.length >= frequency.min_length:
                     rested = placement.end
             deadline = min(deadline, rested + frequency.max_interval)
     return deadline
@@ -71,7 +71,7 @@ def _rest_deadline(s: Search, number: int, index: int, length: int) -> int:
 
 @kernel
 def fit_breaks(s: Search, number: int, may_stretch: bool) -> bool:
-    """Time a member's breaks between its visits. False if a frequency constraint fails.
+    """Time a member's placed breaks between its visits. False if a frequency constraint fails.
 
     Breaks come as early as they can; under frequency constraints as late, which serves those best.
     """
@@ -80,12 +80,13 @@ def fit_breaks(s: Search, number: int, may_stretch: bool) -> bool:
     vehicle = p.vehicles[member.vehicle]
     has_frequencies = vehicle.first_frequency < vehicle.end_frequency
     ready, spare, taken, holds = 0, 0, 0, True
-    for index in range(vehicle.first_break, vehicle.end_break):
+    end_break = vehicle.first_break + member.placed
+    for index in range(vehicle.first_break, end_break):
         placement = placements[index]
         slot, length = placement.slot, placement.length
         left = events[slot].time + events[slot].service if slot >= member.first else 0
         start = max(max(ready, left), p.breaks[index].earliest)
-        if has_frequencies and _is_inside(s, number, index):
+        if has_frequencies and is_inside(s, number, index):
             before, arrival = events[slot], events[slot + 1].time
             if not _shares_slot(s, number, index, -1):
                 spare, taken = arrival - before.time - before.gap, 0
@@ -103,7 +104,7 @@ def fit_breaks(s: Search, number: int, may_stretch: bool) -> bool:
             taken += length
         placement.start, placement.end = start, start + length
         ready = start + length
-    return holds and events[member.last].time <= _rest_deadline(s, number, vehicle.end_break, NEVER)
+    return holds and events[member.last].time <= _rest_deadline(s, number, end_break, NEVER)
 
 
 @kernel
@@ -113,7 +114,7 @@ def tie_breaks(s: Search, number: int, count: int) -> int:
     member = clock.members[number]
     vehicle, mode, driven = p.vehicles[member.vehicle], member.rest_mode, 0
     for index in range(vehicle.first_break, vehicle.end_break):
-        if not _is_inside(s, number, index):
+        if not is_inside(s, number, index):
             continue
         placement, asked, start, end = clock.placements[index], p.breaks[index], count, count + 1
         before, count = events[placement.slot], count + 2
@@ -138,7 +139,7 @@ def tie_breaks(s: Search, number: int, count: int) -> int:
         frequency, rested = p.frequencies[rule], member.first
         for index in range(vehicle.first_break, vehicle.end_break):
             placement = clock.placements[index]
-            if _is_inside(s, number, index) and placement.length >= frequency.min_length:
+            if is_inside(s, number, index) and placement.length >= frequency.min_length:
                 add_arc(clock, placement.event, rested, -frequency.max_interval)
                 rested = placement.event + 1
         add_arc(clock, member.last, rested, -frequency.max_interval)
@@ -151,85 +152,6 @@ def read_tied_breaks(s: Search, number: int) -> None:
     clock, vehicle = s.clock, s.problem.vehicles[s.clock.members[number].vehicle]
     for index in range(vehicle.first_break, vehicle.end_break):
         placement = clock.placements[index]
-        if _is_inside(s, number, index):
+        if is_inside(s, number, index):
             placement.start = clock.events[placement.event].time
             placement.end = clock.events[placement.event + 1].time
-
-
-@kernel
-def _frequency_strain(s: Search, number: int, index: int, slot: int, length: int) -> float:
-    """How badly this placement suits the frequency constraints; negative if it cannot meet them."""
-    p, events, member = s.problem, s.clock.events, s.clock.members[number]
-    vehicle, strain = p.vehicles[member.vehicle], 0.0
-    for rule in range(vehicle.first_frequency, vehicle.end_frequency):
-        frequency, since = p.frequencies[rule], member.first
-        for earlier in range(vehicle.first_break, index):
-            placement = s.clock.placements[earlier]
-            if _is_inside(s, number, earlier) and placement.length >= frequency.min_length:
-                since = placement.slot + 1
-        counts = member.first <= slot < member.last and length >= frequency.min_length
-        worked, left = 0, 0
-        for position in range(since, member.last):
-            worked += events[position].gap * (position < slot)
-            left += events[position].gap * (position > slot or not counts)
-        breaks_left = vehicle.end_break - index - 1
-        if max(worked, left / (breaks_left + 1)) > frequency.max_interval:
-            return -1.0
-        if counts:
-            strain += max(0, events[slot].time - events[since].time - frequency.max_interval)
-            since = slot + 1
-        remaining = events[member.last].time - events[since].time
-        strain += 2 * max(0, remaining - (breaks_left + 1) * frequency.max_interval)
-    return strain
-
-
-@kernel
-def offer_slots(s: Search, number: int, used: int) -> int:
-    """List the placements of a member's next break, scored by how far they displace its times."""
-    p, clock, events = s.problem, s.clock, s.clock.events
-    member = clock.members[number]
-    vehicle = p.vehicles[member.vehicle]
-    index = vehicle.first_break + member.placed
-    asked = p.breaks[index]
-    for slot in range(
-        clock.placements[index - 1].slot if member.placed else member.first - 1, member.last + 1
-    ):
-        if slot >= member.first and events[slot].low + events[slot].service > asked.latest:
-            break
-        if slot < member.last and events[slot + 1].high < asked.earliest + asked.length:
-            continue
-        is_inside = member.first <= slot < member.last
-        # A break within the route may also take the length that a frequency constraint counts.
-        for rule in range(
-            vehicle.first_frequency - 1,
-            vehicle.end_frequency if is_inside else vehicle.first_frequency,
-        ):
-            length = asked.length
-            if rule >= vehicle.first_frequency:
-                length = p.frequencies[rule].min_length
-                if length <= asked.length:
-                    continue
-            score = 0.0
-            if slot >= member.first:
-                score += max(0, events[slot].time + events[slot].service - asked.latest)
-            if slot < member.last:
-                score += max(0, asked.earliest + length - events[slot + 1].time)
-            if is_inside:
-                before, after = events[slot], events[slot + 1]
-                if before.low + before.gap + length > after.high:
-                    continue
-                score += max(0, length - (after.time - before.time - before.gap))
-            if vehicle.first_frequency < vehicle.end_frequency:
-                strain = _frequency_strain(s, number, index, slot, length)
-                clock.dial.work += member.last - member.first
-                if strain < 0:
-                    continue
-                score += strain
-            if used == len(clock.options):
-                clock.dial.is_proven = False
-                return used
-            # Among equals the later slot comes first, as it delays fewer visits.
-            option = clock.options[used]
-            option.score, option.where, option.amount = score - 1e-6 * slot, slot, length
-            used += 1
-    return used

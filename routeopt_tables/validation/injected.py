@@ -120,12 +120,21 @@ def _relaxations(table: str) -> Checks:
 def pinned_route_findings(model: Model, vehicles: Sequence[int], as_request: bool) -> list[Finding]:
     """For the vehicles whose injected routes the search could not keep."""
     is_pin = (pl.col("purpose") == "constraint") & pl.col("vehicle_index").is_in(list(vehicles))
+    message = (
+        "The part of this route that may not change breaks a hard rule, such as a window, a load "
+        "limit or the time needed to travel; relax the constraint or the rule."
+    )
+    if model.request_options["not_before"] is not None:
+        message = (
+            "What this vehicle did before the freeze is impossible with today's travel times, load "
+            "limits or breaks; plan with the source of travel and the fleet of the current plan, "
+            "or use --warm-start instead."
+        )
     rule = Rule(
         Code.INJECTED_SOLUTION_CONSTRAINED_ROUTE_PORTION_INFEASIBLE,
         "injected_routes",
         None,
         is_pin if vehicles else pl.col("purpose") == "constraint",
-        "The part of this route that may not change breaks a hard rule, such as a window, a load "
-        "limit or the time needed to travel; relax the constraint or the rule.",
+        message,
     )
     return apply_rules(model, [rule], most_errors(model), as_request)

@@ -66,7 +66,7 @@ def _loads(model: Model) -> Checks:
             table,
             "load",
             is_first & ~load_type.is_in(model["load_limits"]["load_type"].implode()),
-            "No vehicle limits the load type of {load}, so any amount fits; check its spelling.",
+            "No vehicle limits the load type {load_type!r}, so any load fits; check its spelling.",
         )
     has_pickup, has_delivery = has_visit(model, "pickup"), has_visit(model, "delivery")
     is_collected = is_loaded & has_pickup & ~has_delivery
@@ -80,7 +80,7 @@ def _loads(model: Model) -> Checks:
         & is_collected.any().over(load_type)
         & is_dropped.any().over(load_type)
         & ~is_settled,
-        "Goods of the type of {load} are both only collected and only delivered, so what is "
+        "Goods of the type {load_type!r} are both only collected and only delivered, so what is "
         "collected may be delivered to others. If they are parcels and returns, set "
         "distinct_goods in the load_types table; set it to false to keep this rule.",
     )

@@ -21,7 +21,8 @@ _LONGEST_VALUE = 200
 class Rule(NamedTuple):
     """The rows of `table` where `broken` is true are at fault in `column`.
 
-    In `message`, `{c}` stands for column c, named as the user wrote it, with its value if set.
+    In `message`, `{c}` stands for column c, named as the user wrote it, with its value if set;
+    `{c!r}` stands for the value alone.
     """
 
     code: Code
@@ -133,8 +134,10 @@ def finding_at(model: Model, rule: Rule, row: int, as_request: bool) -> Finding:
     model = replace(model, tables={**model.tables, rule.table: in_numbers})
     values = in_numbers.row(row, named=True)
     words, shown = {}, []
-    for _, name, _, _ in string.Formatter().parse(rule.message):
-        if name and name not in words:
+    for _, name, _, conversion in string.Formatter().parse(rule.message):
+        if name and conversion:
+            words[name] = values[name]
+        elif name and name not in words:
             in_api = as_request and field_name(MODEL_TABLES[rule.table].columns[name], values)
             words[name] = in_api or model.source_of(rule.table, row, name).column
             if values[name] is not None:

@@ -234,6 +234,12 @@ def test_a_likely_mistake_gets_one_warning(name, changes):
     assert [w.display_name for w in warnings_of(changed(town(), changes))] == [f"WARNING_{name}"]
 
 
+def test_a_warning_about_a_load_type_names_it():
+    misspelt = {"model.shipments[0].loadDemands": {"kgs": {"amount": 1}}} | LIMIT
+    [warning] = warnings_of(changed(town(), misspelt))
+    assert "the load type 'kgs'" in warning.message
+
+
 def test_a_choice_about_distinct_goods_ends_that_warning():
     ends = {
         "delivery_lat": [47.1, None],

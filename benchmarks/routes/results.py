@@ -69,7 +69,12 @@ def as_text(table: pl.DataFrame) -> str:
 def chart(runs: pl.DataFrame, path: Path) -> None:
     from matplotlib.figure import Figure
 
-    valid = runs.drop_nulls("gap_percent")
+    # A mean over fewer instances cannot be compared, and one time limit makes no curve.
+    covered = pl.col("instance").n_unique()
+    valid = runs.drop_nulls("gap_percent").filter(
+        covered.over("family", "solver", "workers", "seconds") == covered.over("family"),
+        pl.col("seconds").filter(pl.col("solver").is_in(PEERS)).n_unique().over("family") > 1,
+    )
     families = sorted(set(valid["family"]))
     if not families:
         return
@@ -87,7 +92,7 @@ def chart(runs: pl.DataFrame, path: Path) -> None:
         )
         for (solver, workers), line in means.group_by("solver", "workers", maintain_order=True):
             label = solver if workers == 1 else f"{solver}, {workers} workers"
-            style = f"C{(*OURS, *PEERS).index(solver)}o{'-' if workers == 1 else '--'}"
+            style = f"C{(*OURS, *PEERS).index(solver)}{'o-' if workers == 1 else 'x--'}"
             [legend[label]] = axes.plot(line["wall_s"], line["gap_percent"], style)
         axes.set_yscale("symlog", linthresh=1)
         axes.yaxis.set_major_formatter("{x:g}%")

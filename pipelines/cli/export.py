@@ -6,14 +6,14 @@ from pathlib import Path
 
 import click
 
-from .options import Date, Region, warehouse_option
+from .options import Date, Region, run_option, warehouse_option
 from .request_options import tell
 
 
 @click.command("export")
 @click.option("--date", "service_date", type=Date(), help="The day, as 2027-03-15.")
 @click.option("--region", type=Region(), help="The region.")
-@click.option("--run", "run_id", metavar="ID", help="Any stored run, in place of the current one.")
+@run_option
 @click.option(
     "-o",
     "--output",

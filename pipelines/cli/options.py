@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from .request_options import Seconds
+from .request_options import Seconds, workers_option
 from .travel_options import osm_option, osrm_option
 
 
@@ -58,6 +58,9 @@ date_option = click.option(
     "--date", "service_date", type=Date(), required=True, help="The day, as 2027-03-15."
 )
 region_option = click.option("--region", type=Region(), required=True, help="The region.")
+run_option = click.option(
+    "--run", "run_id", metavar="ID", help="Any stored run, in place of the current one."
+)
 
 _SEARCH_OPTIONS = (
     click.option(
@@ -74,7 +77,7 @@ _SEARCH_OPTIONS = (
         default=None,
         help="Search until the timeout, not for an amount of work set by the size.",
     ),
-    click.option("--workers", type=click.IntRange(1, 1024), help="Threads. [default: all cores]"),
+    workers_option,
     click.option("--seed", type=click.IntRange(0, 2**32 - 1), help="Seed of the search."),
     click.option(
         "--geodesic",

@@ -9,7 +9,7 @@ import click
 
 from routeopt_tables.errors import InputError
 
-from .options import Date, Region, warehouse_option
+from .options import Date, Region, run_option, warehouse_option
 
 if TYPE_CHECKING:
     from routeopt_tables.warehouse import StoredRun, Warehouse
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 @click.command("report")
 @click.option("--date", "service_date", type=Date(), help="The day, as 2027-03-15.")
 @click.option("--region", type=Region(), help="Needed if the day has plans for several.")
-@click.option("--run", "run_id", metavar="ID", help="Any stored run, in place of the current one.")
+@run_option
 @click.option(
     "-o",
     "--output",

@@ -1,11 +1,8 @@
 """What the commands that solve requests share: their flags, and what they tell on stderr."""
 
-from collections.abc import Callable
 from typing import Any
 
 import click
-
-Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
 class Seconds(click.FloatRange):
@@ -25,6 +22,9 @@ timeout_option = click.option(
     type=Seconds(0, 10**7, min_open=True),
     metavar="S",
     help="Seconds allowed for a request, in place of its own timeout.",
+)
+workers_option = click.option(
+    "--workers", type=click.IntRange(1, 1024), help="Threads. [default: all cores]"
 )
 seed_option = click.option(
     "--seed", type=click.IntRange(0, 2**32 - 1), default=0, help="Seed of the search."

@@ -12,6 +12,7 @@ from .request_options import (
     tell,
     tell_of_compiling,
     timeout_option,
+    workers_option,
 )
 from .travel_options import travel_options
 
@@ -32,7 +33,7 @@ _PROGRESS_EVERY_S = 1
     help="Write the response here; as proto text if the name ends in .txtpb.",
 )
 @timeout_option
-@click.option("--workers", type=click.IntRange(1, 1024), help="Threads. [default: all cores]")
+@workers_option
 @seed_option
 @travel_options
 def command(

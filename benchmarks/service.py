@@ -19,8 +19,8 @@ from pathlib import Path
 from google.maps import routeoptimization_v1 as api
 
 from routeopt_tables import check_response
+from tests.api.service.running import COMMAND, PARENT, Running, serving
 from tests.api.town import changed, save, town
-from tests.service.running import COMMAND, PARENT, Running, serving
 
 BAD_BODIES = (
     b'{"model": {"shipments": [',

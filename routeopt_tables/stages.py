@@ -16,7 +16,7 @@ from . import solver, traffic
 from .errors import InputError, RunError
 from .evaluation import evaluate, infeasible_shipments
 from .model import Guidance, Model, build_model
-from .objectives import apply_objectives
+from .model.objectives import apply_objectives
 from .plan import Plan
 from .replanning import derive_guidance, injected_routes, no_worse_than_given
 from .settings import DEFAULT_SETTINGS, Settings, search_mode, search_options

@@ -9,7 +9,7 @@ import polars as pl
 from google.maps.routeoptimization_v1 import types
 
 from ..model import build_model
-from ..objectives import objective_costs
+from ..model.objectives import objective_costs
 from ..plan import Plan
 from ..replanning import injected_routes
 from ..settings import DEFAULT_SETTINGS, Settings

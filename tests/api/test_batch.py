@@ -17,7 +17,7 @@ from routeopt_tables.api.writing import request_bytes
 from routeopt_tables.settings import Settings
 from tests.api.dying import process_id_or_death
 from tests.api.town import changed, road, save, town
-from tests.cli.test_requests import routeopt
+from tests.pipelines.cli.test_requests import routeopt
 from tests.refereeing import judge
 
 BAD = changed(road(), {"model.vehicles[0].fixedCost": -1})

@@ -14,8 +14,8 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from routeopt_tables import InputError
 from routeopt_tables.api.service.access import Access, check_exposure
 from routeopt_tables.api.service.status import Refusal
+from tests.api.service.running import PARENT, serving
 from tests.api.town import road, save
-from tests.service.running import PARENT, serving
 
 TOKEN = "a token made for this test".replace(" ", "-")
 

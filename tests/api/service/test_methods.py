@@ -10,11 +10,11 @@ from google.api_core.future.polling import DEFAULT_POLLING
 from google.maps import routeoptimization_v1 as api
 
 from routeopt_tables.api import uris
+from tests.api.service.running import PARENT, serving, wait_for
 from tests.api.test_batch import BAD, config
-from tests.api.test_docs import example_in
 from tests.api.town import changed, road, save, town
+from tests.manual import example_in
 from tests.refereeing import judge
-from tests.service.running import PARENT, serving, wait_for
 
 ENDLESS = town(40) | {"searchMode": "CONSUME_ALL_AVAILABLE_TIME", "timeout": "3000s"}
 

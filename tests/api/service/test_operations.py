@@ -15,9 +15,9 @@ from routeopt_tables.api.service.methods import Service
 from routeopt_tables.api.service.operations import KEEP_S, Call, Operations
 from routeopt_tables.api.service.status import Refusal
 from routeopt_tables.settings import Settings
+from tests.api.service.running import PARENT, serving, wait_for
 from tests.api.town import road, town
 from tests.refereeing import judge
-from tests.service.running import PARENT, serving, wait_for
 
 CALL = Call("OptimizeToursLongRunning", b"{}", is_binary=False)
 METADATA = api.OptimizeToursLongRunningMetadata.pb()()

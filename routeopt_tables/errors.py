@@ -1,16 +1,12 @@
-"""The errors that users see. Each kind has its own exit code."""
+"""The errors that users see."""
 
 
 class RouteoptError(Exception):
     """A failure whose message is meant for the user, and needs no traceback."""
 
-    exit_code = 1
-
 
 class InputError(RouteoptError):
     """The user's files, tables, request or options are wrong. Nothing was stored."""
-
-    exit_code = 2
 
 
 class RunError(RouteoptError):

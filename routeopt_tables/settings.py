@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 
 from .errors import InputError
+from .limits import MAX_WORKERS
 from .model import Model
 from .solver import Progress, SearchOptions
 
 ALL_TIME = "CONSUME_ALL_AVAILABLE_TIME"
 DEFAULT_TIMEOUT_S = 60
-MOST_WORKERS = 1024
 # What is kept back from a timeout to evaluate the plan and write it out.
 _WRAP_UP_S, _WRAP_UP_S_PER_VISIT = 0.1, 0.0002
 
@@ -48,8 +48,8 @@ class Settings:
             ):
                 whole = "whole " if kind is Integral else ""
                 raise InputError(f"{name}: {value!r} is not a {whole}number from {least}")
-        if (self.workers or 0) > MOST_WORKERS:
-            raise InputError(f"workers: {self.workers} is over the limit of {MOST_WORKERS}")
+        if (self.workers or 0) > MAX_WORKERS:
+            raise InputError(f"workers: {self.workers} is over the limit of {MAX_WORKERS}")
 
 
 DEFAULT_SETTINGS = Settings()

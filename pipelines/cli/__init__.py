@@ -51,7 +51,7 @@ class _LazyGroup(click.Group):
 
 
 class _BadInput(click.ClickException):
-    exit_code = InputError.exit_code
+    exit_code = 2
 
 
 def _shown(error: RouteoptError) -> click.ClickException:

@@ -6,13 +6,9 @@ from typing import TYPE_CHECKING
 
 import click
 
+from .notices import compile_if_need_be, tell
 from .options import Date
-from .request_options import (
-    seed_option,
-    tell,
-    tell_of_compiling,
-    timeout_option,
-)
+from .search_options import jobs_option, seed_option, timeout_option
 from .travel_options import travel_options
 
 if TYPE_CHECKING:
@@ -23,7 +19,7 @@ if TYPE_CHECKING:
 @click.argument("source")
 @click.option("-o", "--output", metavar="FOLDER", help="Where a folder's responses go.")
 @click.option("--skip-done", is_flag=True, help="Skip requests whose response is up to date.")
-@click.option("--jobs", type=click.IntRange(1, 1024), help="Models at once. [default: all cores]")
+@jobs_option
 @timeout_option
 @seed_option
 @travel_options
@@ -60,9 +56,7 @@ def command(
         from ..batch_publishing import publisher_for
 
         publish = publisher_for(models, warehouse, service_date, timezone)
-    if not solver.is_compiled():
-        tell_of_compiling()
-        solver.warm_up()
+    compile_if_need_be()
     cores = solver.usable_cores()
     processes = min(jobs or cores, len(models))
     settings = Settings(timeout_s, workers=max(1, cores // processes), seed=seed)

@@ -10,7 +10,6 @@ import click
 
 from routeopt_tables.errors import InputError
 
-from .options import warehouse_option_with
 from .results import write_result
 from .run import plan_partitions
 
@@ -47,7 +46,13 @@ Try next:
 
 
 @click.command("demo")
-@warehouse_option_with("demo-warehouse")
+@click.option(
+    "--warehouse",
+    default="demo-warehouse",
+    show_default=True,
+    metavar="DIR",
+    help="A new folder, or one that holds an earlier demo.",
+)
 def command(warehouse: str) -> None:
     """Load invented orders for two regions and three days, plan them, and sum up."""
     from routeopt_tables.ingest import Clock, ReadOptions, read_data, table_named

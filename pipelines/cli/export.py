@@ -6,8 +6,8 @@ from pathlib import Path
 
 import click
 
+from .notices import tell
 from .options import Date, Region, run_option, warehouse_option
-from .request_options import tell
 
 
 @click.command("export")

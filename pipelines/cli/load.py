@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from .notices import tell
 from .options import Date, Region, as_typed, warehouse_option
-from .request_options import tell
 
 if TYPE_CHECKING:
     from routeopt_tables.ingest import Batch, ReadOptions

@@ -4,8 +4,8 @@ import click
 
 from routeopt_tables.errors import RunError
 
+from .notices import tell_of_compiling
 from .options import warehouse_option
-from .request_options import tell_of_compiling
 
 
 @click.command("replay")

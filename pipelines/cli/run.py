@@ -8,9 +8,9 @@ import click
 
 from routeopt_tables.errors import InputError, RouteoptError, RunError
 
-from .options import Region, date_option, search_options, warehouse_option
-from .request_options import tell
-from .warmup import compile_if_need_be
+from .notices import compile_if_need_be, tell
+from .options import Region, date_option, warehouse_option
+from .search_options import search_options
 
 if TYPE_CHECKING:
     from routeopt_tables.warehouse import Partition, StoredRun, Warehouse

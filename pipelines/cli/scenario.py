@@ -6,9 +6,10 @@ from typing import Any
 
 import click
 
-from .options import as_typed, date_option, region_option, search_options, warehouse_option
-from .request_options import tell, tell_of_compiling
+from .notices import tell, tell_of_compiling
+from .options import as_typed, date_option, region_option, warehouse_option
 from .results import write_result
+from .search_options import search_options
 
 _COMPARISON = """
 SELECT figure, round(current, 2) AS current, round(scenario, 2) AS scenario,

@@ -1,39 +1,52 @@
-"""What the commands that solve requests share: their flags, and what they tell on stderr."""
+"""The flags that steer a search."""
 
+from collections.abc import Callable
 from typing import Any
 
 import click
 
+from routeopt_tables.limits import MAX_SEED, MAX_TIMEOUT_S, MAX_WORKERS
 
-class Seconds(click.FloatRange):
-    """click's own range lets `nan` through."""
+from .options import Number
+from .travel_options import geodesic_option, osm_option, osrm_option
 
-    name = "seconds"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        if (number := super().convert(value, param, ctx)) != number:
-            self.fail("nan is not a number of seconds.", param, ctx)
-        return number
-
+_SEED = click.IntRange(0, MAX_SEED)
+_CORES = click.IntRange(1, MAX_WORKERS)
 
 timeout_option = click.option(
     "--timeout",
     "timeout_s",
-    type=Seconds(0, 10**7, min_open=True),
+    type=Number(0, MAX_TIMEOUT_S, min_open=True),
     metavar="S",
-    help="Seconds allowed for a request, in place of its own timeout.",
+    help="The most seconds for one plan, in place of the input's own timeout.",
 )
 workers_option = click.option(
-    "--workers", type=click.IntRange(1, 1024), help="Threads. [default: all cores]"
+    "--workers", type=_CORES, metavar="N", help="Threads. [default: all cores]"
 )
-seed_option = click.option(
-    "--seed", type=click.IntRange(0, 2**32 - 1), default=0, help="Seed of the search."
+jobs_option = click.option(
+    "--jobs", type=_CORES, metavar="N", help="Requests solved at once. [default: all cores]"
+)
+seed_option = click.option("--seed", type=_SEED, default=0, metavar="N", help="Seed of the search.")
+
+_SETTINGS = (
+    timeout_option,
+    click.option(
+        "--use-all-time",
+        "search_mode",
+        flag_value="CONSUME_ALL_AVAILABLE_TIME",
+        default=None,
+        help="Search until the timeout, not for an amount of work set by the size.",
+    ),
+    workers_option,
+    click.option("--seed", type=_SEED, metavar="N", help="Seed of the search."),
+    geodesic_option,
+    osrm_option,
+    osm_option,
 )
 
 
-def tell(message: str) -> None:
-    click.echo(message, err=True)
-
-
-def tell_of_compiling() -> None:
-    tell("Compiling the search. This happens once, and takes none of the timeout.")
+def search_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Flags that override routeopt.toml. Each is named after its field of `Settings`."""
+    for option in reversed(_SETTINGS):
+        command = option(command)
+    return command

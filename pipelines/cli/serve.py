@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from .request_options import seed_option, tell, tell_of_compiling
+from .notices import compile_if_need_be, tell
+from .search_options import jobs_option, seed_option
 from .travel_options import travel_options
 
 if TYPE_CHECKING:
@@ -36,7 +37,7 @@ _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
     metavar="DIR",
     help="Where operations are kept. [default: the user's state folder]",
 )
-@click.option("--jobs", type=click.IntRange(1, 1024), help="Solves at once. [default: all cores]")
+@jobs_option
 @click.option("--queue", type=click.IntRange(0), default=32, help="Calls that may wait.")
 @click.option("--max-body-mib", type=click.IntRange(1, 256), default=128, help="Largest request.")
 @seed_option
@@ -77,9 +78,8 @@ def command(
         token = token_file.read_text("utf-8-sig", errors="replace").strip()
     check_exposure(host, token)
     check_roots(roots)
-    operations = Operations(state or platformdirs.user_state_path("routeopt") / "operations")
-    if not solver.is_compiled():
-        tell_of_compiling()
+    operations = Operations(state or platformdirs.user_state_path("routeopt-tables") / "operations")
+    compile_if_need_be()
     solver.warm_up()
 
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")

@@ -7,13 +7,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from .request_options import (
-    seed_option,
-    tell,
-    tell_of_compiling,
-    timeout_option,
-    workers_option,
-)
+from .notices import tell, tell_of_compiling
+from .search_options import seed_option, timeout_option, workers_option
 from .travel_options import travel_options
 
 if TYPE_CHECKING:

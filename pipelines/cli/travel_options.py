@@ -1,5 +1,6 @@
 """The flags that name a source of travel."""
 
+import math
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
@@ -8,6 +9,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from routeopt_tables.errors import InputError
+
+from .notices import tell
+from .options import Number
 
 if TYPE_CHECKING:
     import polars as pl
@@ -29,6 +33,13 @@ def _urls_by_mode(
     return urls or None
 
 
+geodesic_option = click.option(
+    "--geodesic",
+    "geodesic_meters_per_second",
+    type=Number(1, math.inf, max_open=True),
+    metavar="M_PER_S",
+    help="Travel in straight lines at this speed; 10 is 36 km/h.",
+)
 osrm_option = click.option(
     "--osrm",
     multiple=True,
@@ -43,12 +54,7 @@ osm_option = click.option(
 )
 _TABLE_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _REQUEST_OPTIONS = (
-    click.option(
-        "--geodesic",
-        type=float,
-        metavar="M_PER_S",
-        help="Straight lines at this speed, for a request that expects Google's roads.",
-    ),
+    geodesic_option,
     osrm_option,
     osm_option,
     click.option("--places", type=_TABLE_FILE, help="With roads: coordinates of place ids."),
@@ -60,9 +66,16 @@ def travel_options(command: Command) -> Command:
     """Give a command that takes requests one argument, `travel`, for all of these flags."""
 
     @wraps(command)
-    def with_travel(**arguments: Any) -> Any:
-        flags = {n: arguments.pop(n) for n in ("geodesic", "osrm", "osm", "places", "traffic")}
-        return command(travel=_travel(**flags), **arguments)
+    def with_travel(
+        geodesic_meters_per_second: float | None,
+        osrm: dict[str, str] | None,
+        osm: str | None,
+        places: Path | None,
+        traffic: Path | None,
+        **arguments: Any,
+    ) -> Any:
+        travel = _travel(geodesic_meters_per_second, osrm, osm, places, traffic)
+        return command(travel=travel, **arguments)
 
     for option in reversed(_REQUEST_OPTIONS):
         option(with_travel)
@@ -103,5 +116,5 @@ def _read(table: str, path: Path | None) -> "pl.DataFrame | None":
 
     tables, _, notices = typed_tables({table: path}, ReadOptions(), Clock())
     for notice in notices:
-        click.echo(notice, err=True)
+        tell(f"Note: {notice}")
     return tables[table]

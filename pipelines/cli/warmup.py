@@ -4,7 +4,7 @@ import time
 
 import click
 
-from .request_options import tell_of_compiling
+from .notices import compile_if_need_be
 
 
 @click.command("warmup")
@@ -16,11 +16,3 @@ def command() -> None:
     compile_if_need_be()
     solver.warm_up()
     click.echo(f"The search is ready ({time.monotonic() - began:.1f} s).")
-
-
-def compile_if_need_be() -> None:
-    from routeopt_tables import solver
-
-    if not solver.is_compiled():
-        tell_of_compiling()
-        solver.warm_up()

@@ -1,5 +1,6 @@
 """Travel on OpenStreetMap's roads, through OSRM."""
 
+from .addresses import without_secrets
 from .source import RoadTravel
 
-__all__ = ["RoadTravel"]
+__all__ = ["RoadTravel", "without_secrets"]

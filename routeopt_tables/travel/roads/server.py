@@ -9,6 +9,7 @@ from urllib.parse import unquote, urlsplit
 import urllib3
 
 from ...errors import InputError, RunError
+from .addresses import public_address
 from .terms import DRIVING, Profile, Waypoint
 
 ATTEMPTS = 3
@@ -25,18 +26,6 @@ class Refusal(RunError):
     def __init__(self, message: str, code: str = "") -> None:
         super().__init__(message)
         self.code = code
-
-
-def public_address(url: str) -> str:
-    """The URL without its password and query, fit for messages and stored plans."""
-    try:
-        parts = urlsplit(url)
-        is_valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
-    except ValueError:
-        is_valid = False
-    if not is_valid:
-        raise InputError("an OSRM address must be a URL such as http://localhost:5000")
-    return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path.rstrip('/')}"
 
 
 class Server:

@@ -15,10 +15,11 @@ from ...model import Model, TimedRoute, build_model
 from ..legs import UNREACHABLE_S, Legs, require_room
 from ..source import Line
 from ..stops import Axis, locate_stops, read_stops
+from .addresses import public_address
 from .cache import LegCache
 from .graph import TABLE_SIDE, OwnGraph
 from .lines import Leg, chains, draw_chain
-from .server import Refusal, Server, public_address
+from .server import Refusal, Server
 from .tables import TableFiller, run_side_by_side
 from .terms import (
     DRIVING,

@@ -1,19 +1,24 @@
 """Plan routes from frames, with no warehouse and no Dagster."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime
+from difflib import get_close_matches
+from inspect import signature
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import polars as pl
 
 from . import stages
 from .errors import InputError
 from .ingest import Clock, ReadOptions, typed_tables
+from .ingest.names import plain_name
 from .plan import Plan
+from .schema import MODEL_TABLES
 from .travel import TravelSource
 
-_log = logging.getLogger("routeopt_tables")
+_log = logging.getLogger(__name__)
 
 
 def plan_routes(
@@ -21,13 +26,13 @@ def plan_routes(
     vehicles: Any,
     *,
     service_date: date | str | None = None,
-    timezone: str | None = None,
+    timezone: str | ZoneInfo | None = None,
     travel: TravelSource | None = None,
     timeout_s: float | None = None,
     search_mode: str | None = None,
     workers: int | None = None,
     seed: int = 0,
-    keep: Sequence[str] = (),
+    keep: str | Sequence[str] = (),
     **tables: Any,
 ) -> Plan:
     """Plan one day, and return the plan's tables as Polars frames.
@@ -42,10 +47,13 @@ def plan_routes(
 
     Bad input raises `InputError`. Warnings are logged, and stand in the plan's `validation_errors`.
     """
-    clock = Clock(timezone)
+    zone = None if timezone is None else str(timezone)
+    clock = Clock(zone)
     given = {"shipments": shipments, "vehicles": vehicles}
     given |= {name: table for name, table in tables.items() if table is not None}
-    options = ReadOptions(service_date=_as_date(service_date), keep=tuple(keep))
+    _refuse_misspelt_arguments(tables)
+    own_columns = tuple(map(plain_name, [keep] if isinstance(keep, str) else keep))
+    options = ReadOptions(service_date=_as_date(service_date), keep=own_columns)
     typed, (day, region), notices = typed_tables(given, options, clock)
     settings = stages.Settings(
         timeout_s,
@@ -58,14 +66,25 @@ def plan_routes(
     plan = stages.make_plan(typed, settings, travel=travel, day_start=day_start)
     for notice in (*notices, *plan.validation_errors["message"]):
         _log.warning(notice)
-    facts = {"service_date": day, "region": region, "timezone": timezone}
+    facts = {"service_date": day, "region": region, "timezone": zone}
     columns = [pl.lit(value).alias(name) for name, value in facts.items()]
     return Plan.from_tables({n: frame.with_columns(columns) for n, frame in plan.tables.items()})
 
 
+def _refuse_misspelt_arguments(names: Iterable[str]) -> None:
+    """`**tables` takes any name, so Python itself does not object to `timeout=`."""
+    known = [*signature(plan_routes).parameters.keys() - {"tables"}, *MODEL_TABLES]
+    for name in names:
+        if name not in known:
+            near = get_close_matches(name, known, n=1)
+            advice = f"did you mean {near[0]}?" if near else "docs/python.md lists them"
+            raise InputError(f"plan_routes has no argument or table {name!r}; {advice}")
+
+
 def _as_date(day: date | str | None) -> date | None:
+    if isinstance(day, datetime):
+        return day.date()
     try:
-        day = date.fromisoformat(day) if isinstance(day, str) else day
+        return None if day is None else date.fromisoformat(str(day))
     except ValueError:
         raise InputError(f"service_date {day!r} is not a date such as 2027-03-15") from None
-    return day.date() if isinstance(day, datetime) else day

@@ -1,6 +1,8 @@
 import io
 import subprocess
 import sys
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
 import duckdb
 import polars as pl
@@ -41,6 +43,19 @@ def test_further_tables_are_passed_by_name():
     assert plan.total_cost <= 350 and plan.skipped_shipments["shipment_id"].to_list() == ["c"]
 
 
+@pytest.mark.parametrize("keep", ["delivery_lattest", ["Delivery Lattest"]])
+def test_a_column_is_kept_however_it_is_named(keep):
+    orders = ORDERS.with_columns(pl.lit("mine").alias("Delivery Lattest"))
+    assert plan_routes(orders, FLEET, keep=keep, **WHEN).visits.height == 3
+
+
+def test_the_date_and_zone_may_be_objects():
+    plan = plan_routes(
+        ORDERS, FLEET, service_date=datetime(2027, 3, 15, 9), timezone=ZoneInfo(ZONE)
+    )
+    assert plan.plans.select("service_date", "timezone").row(0) == (DAY, ZONE)
+
+
 def test_paths_work_and_dagster_is_never_imported(desk):
     paths = [str(desk.write("a.csv", SHIPMENTS)), str(desk.write("b.csv", VEHICLES))]
     script = (
@@ -57,6 +72,8 @@ def test_paths_work_and_dagster_is_never_imported(desk):
         ({"timezone": None}, "no time zone is given"),
         ({"service_date": None}, "vehicles, row 1, column start_earliest: '07:00' has no date"),
         ({"matrics": FLEET}, "did you mean matrices"),
+        ({"timeout": 5}, "no argument or table 'timeout'; did you mean timeout_s"),
+        ({"service_date": 15.3}, "service_date 15.3 is not a date"),
         ({"vehicles": 3}, "vehicles is not a table"),
         ({"vehicles": FLEET.with_columns(region=pl.Series(["a", "b"]))}, "more than one region"),
         ({"shipments": ORDERS.with_columns(delivery_lat=200)}, "row 1 .*column delivery_lat"),

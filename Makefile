@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
+PINS ?= constraints.txt
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c $(PINS)
 
-.PHONY: demo test lint docs
+.PHONY: demo test test-install test-oldest lint docs
 
 demo: $(VENV)/.product
 	$(BIN)/routeopt demo
@@ -11,6 +12,13 @@ demo: $(VENV)/.product
 test: $(VENV)/.test $(VENV)/osrm-bindings
 	$(BIN)/routeopt warmup
 	$(BIN)/pytest -n 2
+
+test-install: $(VENV)/.test
+	$(BIN)/pytest -n 2 --dist loadgroup tests/install
+
+# The suite on the lower bound of each direct dependency.
+test-oldest: build/oldest.txt
+	$(MAKE) test VENV=.venv-oldest PINS=$<
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .
@@ -21,14 +29,18 @@ lint: $(VENV)/.test
 docs: $(VENV)/.product
 	$(BIN)/python -m routeopt_tables.warehouse.dictionary > docs/tables.md
 
+build/oldest.txt: pyproject.toml
+	mkdir -p build
+	sed -nE '/^dependencies/,/^]/s/ *"(.*)>=(.*)",/\1==\2/p' $< > $@
+
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.product: pyproject.toml setup.py constraints.txt | $(BIN)/python
+$(VENV)/.product: pyproject.toml setup.py $(PINS) | $(BIN)/python
 	$(INSTALL) -e .
 	touch $@
 
-$(VENV)/.%: pyproject.toml setup.py constraints.txt | $(BIN)/python
+$(VENV)/.%: pyproject.toml setup.py $(PINS) | $(BIN)/python
 	$(INSTALL) -e ".[$*]"
 	touch $@
 

@@ -1,0 +1,1 @@
+"""A package of the user's own, with the name of one of our folders."""

@@ -1,6 +1,6 @@
 """From sheets to typed, checked tables for each date and region."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -9,13 +9,14 @@ from ..errors import InputError
 from ..schema.warehouse import REJECTED_ROWS
 from .bad_rows import refusal, rejected_rows
 from .cells import type_cells
+from .doubts import doubts_about
 from .headers import name_columns, own_columns
-from .options import Clock, ReadOptions, Scope
+from .options import ClockOf, ReadOptions, Scope
 from .references import Lookup, resolve_references
 from .sheet import ROW, Sheet
 
 _SHEET = "__sheet__"
-_SCOPE = ["service_date", "region"]
+_SCOPE = list(Scope._fields)
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Batch:
 def type_sheets(
     sheets: Sequence[Sheet],
     options: ReadOptions,
-    clock_of: Callable[[str | None], Clock],
+    clock_of: ClockOf,
     stored: Lookup = lambda scope, name: None,
 ) -> None:
     """Name and type the columns of sheets, in place. `stored` finds tables loaded earlier."""
@@ -54,20 +55,20 @@ def type_sheets(
 
     for sheet in sheets:
         resolve_references(sheet, table_of, options.keep)
+        sheet.notices += doubts_about(sheet, clock_of)
 
 
 def make_batch(sheets: Sequence[Sheet], options: ReadOptions) -> Batch:
     """Check typed sheets and split them. Bad rows raise, unless the options set them aside."""
     for sheet in sheets:
         _require_scope(sheet, options)
-    found = _check(sheets, without_bad_rows=False)
-    if any(sheet.problems for sheet in sheets):
-        if not options.reject_bad_rows:
-            raise refusal(sheets, "; nothing was stored (--reject-bad-rows sets such rows aside)")
-        found = True
-    while found:  # a row that is set aside may leave others without what they refer to
+    _check(sheets, without_bad_rows=False)
+    has_new_problems = any(sheet.problems for sheet in sheets)
+    if has_new_problems and not options.reject_bad_rows:
+        raise refusal(sheets, "; nothing was stored (--reject-bad-rows sets such rows aside)")
+    while has_new_problems:  # a row that is set aside may leave others without what they refer to
         _reject_relatives(sheets)
-        found = _check(sheets, without_bad_rows=True)
+        has_new_problems = _check(sheets, without_bad_rows=True)
     if emptied := [sheet for sheet in sheets if sheet.problems and _good_rows(sheet).is_empty()]:
         raise refusal(emptied, " and no good one; nothing was stored")
     rejected = [rejected_rows(sheet) for sheet in sheets if sheet.problems]

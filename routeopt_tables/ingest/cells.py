@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 
 import polars as pl
 
@@ -11,7 +11,7 @@ from ..schema.declarations import DATE, FLAG, INSTANT, SECONDS, TEXT, TEXTS, Col
 from .headers import own_columns
 from .names import plain_name
 from .numbers import NUMERIC_KINDS, NumberReader
-from .options import MAX_REGION_LENGTH, SERVICE_YEARS, Clock, ReadOptions
+from .options import MAX_REGION_LENGTH, SERVICE_YEARS, ClockOf, ReadOptions
 from .sheet import ROW, BadValue, Sheet
 from .times import TimeReader
 
@@ -28,7 +28,7 @@ _STORABLE = (pl.String, pl.Boolean, pl.Date, pl.Int64, pl.Float64)
 def type_cells(
     sheet: Sheet,
     options: ReadOptions,
-    clock_of: Callable[[str | None], Clock],
+    clock_of: ClockOf,
     vehicle_ids: Collection[str],
 ) -> None:
     """Type every column, and fill `service_date` and `region`. Bad cells become null."""

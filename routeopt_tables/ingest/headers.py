@@ -16,6 +16,8 @@ MAX_COLUMNS = 2_000
 PARTITION_COLUMNS = ("service_date", "region")
 
 _STRAYS = {"\N{NO-BREAK SPACE}": " ", "\0": "", "\N{ZERO WIDTH NO-BREAK SPACE}": ""}
+# Exports write ="0001" to keep a spreadsheet from dropping the zeros.
+_TEXT_FORMULA = r'^="([^"]*)"$'
 
 
 def known_count(cells: Sequence[str | None], table: Table) -> int:
@@ -28,10 +30,11 @@ def header_position(rows: Sequence[Sequence[str | None]], table: Table, source: 
     """The row that names most columns. Whatever stands above it is a title."""
     counts = [known_count(row, table) for row in rows[:HEADER_SEARCH_ROWS]]
     if not any(counts):
-        expected = ", ".join(column.name for column in table.own_columns[:3])
+        required = [column for column in table.own_columns if column.required]
+        expected = ", ".join(column.name for column in required or table.own_columns[:3])
         raise InputError(
             f"{source}: no header of the table {table.name} in the first {HEADER_SEARCH_ROWS} "
-            f"rows; add a row that names the columns, such as {expected}"
+            f"rows; name the columns as docs/tables.md does, with {expected} among them"
         )
     return counts.index(max(counts))
 
@@ -66,9 +69,24 @@ def name_columns(sheet: Sheet, keep: Collection[str]) -> None:
         sheet.headers[name] = written
     sheet.frame = sheet.frame.rename({written: name for name, written in sheet.headers.items()})
     fleet_routing_app.translate(sheet)
+    _set_kept_loads_apart(sheet, keep)
+    _refuse_wrong_headers(sheet, keep)
 
-    own = own_columns(sheet)
-    meant = {name: intended_column(name, sheet.table) for name in own if name not in keep}
+
+def _set_kept_loads_apart(sheet: Sheet, keep: Collection[str]) -> None:
+    """Under its own name, a column such as `load_id` would always be read as a load."""
+    for name in keep:
+        if name in sheet.frame and sheet.table.column(name) and name not in sheet.table.columns:
+            own_name = f"own_{name}"
+            if own_name in sheet.frame:
+                raise InputError(f"{sheet.source}: {name} would be kept as {own_name}; rename one")
+            sheet.frame = sheet.frame.rename({name: own_name})
+            sheet.headers[own_name] = sheet.headers.pop(name, name)
+
+
+def _refuse_wrong_headers(sheet: Sheet, keep: Collection[str]) -> None:
+    doubtful = [name for name in own_columns(sheet) if name not in keep]
+    meant = {name: intended_column(name, sheet.table, sheet.frame.columns) for name in doubtful}
     faults = [
         f"{sheet.source}, header, column {sheet.headers.get(name, name)}: there is no such "
         f"column; did you mean {known}? If it is a column of your own, pass --keep {name}"
@@ -77,7 +95,7 @@ def name_columns(sheet: Sheet, keep: Collection[str]) -> None:
     ]
     faults += [
         f"{sheet.source}, header: the table {sheet.table.name} needs the column {column.name}; "
-        "add it, or name another table with --table"
+        "add or rename one, or name another table with --table"
         for column in sheet.table.own_columns
         if column.required and column.name not in sheet.frame and column.name not in meant.values()
     ]
@@ -94,9 +112,7 @@ def own_columns(sheet: Sheet) -> list[str]:
 def _tidy(cells: pl.DataFrame) -> pl.DataFrame:
     """Web pages leave no-break spaces in a cell, and fixed-width exports NULs."""
     text = pl.col(pl.String)
-    has_strays = cells.select(text.str.contains_any(list(_STRAYS)).any())
+    has_strays = cells.select(text.str.contains_any([*_STRAYS, '="']).any())
     strayed = pl.col([found.name for found in has_strays if found.item()])
-    stripped = cells.with_columns(strayed.str.replace_many(_STRAYS))
-    return stripped.with_columns(text.str.strip_chars()).with_columns(
-        pl.when(text != "").then(text)
-    )
+    cells = cells.with_columns(strayed.str.replace_many(_STRAYS).str.replace(_TEXT_FORMULA, "$1"))
+    return cells.with_columns(text.str.strip_chars()).with_columns(pl.when(text != "").then(text))

@@ -1,6 +1,6 @@
 """Recognise a column name that was meant to be a known one."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from rapidfuzz.distance import OSA
 
@@ -17,12 +17,19 @@ _SAME_WORD = {
     "demand": "load",
     "dropoff": "delivery",
 }
-_SAME_NAME = {
-    "penalty": "penalty_cost",
-    "service_time": "delivery_duration_s",
-    **dict.fromkeys(("start_time", "shift_start"), "start_earliest"),
-    **dict.fromkeys(("end_time", "shift_end"), "end_latest"),
+# What other planning tools call our columns.
+_OTHER_NAMES = {
+    "penalty_cost": ("penalty",),
+    "delivery_duration_s": ("service_time", "service_duration"),
+    "delivery_earliest": ("tw_start", "window_start", "time_window_start", "delivery_window_start"),
+    "delivery_latest": ("tw_end", "window_end", "time_window_end", "delivery_window_end"),
+    "pickup_earliest": ("pickup_window_start",),
+    "pickup_latest": ("pickup_window_end",),
+    "start_earliest": ("start_time", "shift_start"),
+    "end_latest": ("end_time", "shift_end"),
+    "break_earliest": ("break_start",),
 }
+_OUR_NAME = {other: ours for ours, others in _OTHER_NAMES.items() for other in others}
 # One slip from a word of ours, but words in their own right.
 _OTHER_WORDS = {"lead", "road", "loan", "post", "host", "last", "lot", "star", "state", "legion"}
 # Words that change the unit, or add nothing: `delivery_duration_min`, `delivery_latest_time`.
@@ -33,15 +40,19 @@ _UNITS = {
 _NEEDS_A_SIDE = {"lat", "lng", "earliest", "latest", "s"}
 
 
-def intended_column(name: str, table: Table) -> str | None:
-    """The known column that `name`, which is unknown, comes too close to."""
-    words = "_".join(_SAME_WORD.get(word, word) for word in name.split("_")).split("_")
-    if table.column("_".join(words)):
-        return "_".join(words)
-    if _SAME_NAME.get(name) in table.columns:
-        return _SAME_NAME[name]
-    if name in table.load_columns:
-        return f"{name}_kg, with the load type as its last word"
+def intended_column(name: str, table: Table, present: Collection[str] = ()) -> str | None:
+    """The known column that `name`, which is unknown, comes too close to.
+
+    Another tool's name is no mistake where our own is `present` beside it.
+    """
+    respelt = "_".join(_SAME_WORD.get(word, word) for word in name.split("_"))
+    words = respelt.split("_")
+    if table.column(respelt):
+        return respelt
+    if (ours := _OUR_NAME.get(name)) in table.columns and ours not in present:
+        return ours
+    if respelt in table.load_columns and not any(n.startswith(f"{respelt}_") for n in present):
+        return f"{respelt}_kg, with the load type as its last word"
     if words[-1] in _NEEDS_A_SIDE:
         for side in ("delivery", "start"):
             if (sided := "_".join([side, *words])) in table.columns:

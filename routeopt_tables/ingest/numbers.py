@@ -16,12 +16,16 @@ _OTHER_MARK = {".": ",", ",": "."}
 _EITHER_WAY = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}(?:\s*\p{L}.*)?$"
 _LAST_MARK = r"^[+-]?[\d.,'’\s]*?([.,])\d+(?:[eE][+-]?\d+)?(?:\s*\p{L}.*)?$"  # noqa: RUF001
 _ONLY_GROUPS = r"^[+-]?\d{1,3}(?:[.,]\d{3}){2,}$"
+_CURRENCY = r"(?i)^(?:\p{Sc}|chf|eur|usd|gbp)\s*|\s*(?:\p{Sc}|chf|eur|usd|gbp)$"
+_NOT_A_NUMBER = "is not a number; write one, or leave it empty"
 _SECONDS_IN = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1),
     **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 60),
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3_600),
     **dict.fromkeys(("d", "day", "days"), 86_400),
 }
+# With the days before it that pandas, Python and DuckDB write.
+_CLOCK = re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,9}):([0-5]\d):([0-5]\d)(?:\.0+)?")
 _AMOUNT = re.compile(r"(\d[\d.,]{0,20})\s*([a-z]+)\.?\s*")
 
 
@@ -31,7 +35,7 @@ class NumberReader:
     def __init__(self, sheet: Sheet, decimal: str | None) -> None:
         self._sheet, self._decimal = sheet, decimal
         self._text = [
-            cells
+            _without_currency(cells)
             for cells in sheet.frame
             if cells.dtype == pl.String
             and (column := sheet.table.column(cells.name))
@@ -44,7 +48,7 @@ class NumberReader:
                 exact = cells.cast(pl.Int64, strict=False)
                 if exact.null_count() == cells.null_count():
                     return exact
-            numbers = self._from_text(cells, column)
+            numbers = self._from_text(_without_currency(cells), column)
         elif cells.dtype == pl.Duration:
             numbers = cells.dt.total_microseconds() / 1e6
         elif cells.dtype == pl.Time:
@@ -57,7 +61,7 @@ class NumberReader:
 
     def _checked(self, cells: pl.Series, numbers: pl.Series, column: Column) -> pl.Series:
         sheet, finite = self._sheet, numbers.is_finite()
-        sheet.complain_of_values(cells, ~finite, "is not a number; write one, or leave it empty")
+        sheet.complain_of_values(cells, ~finite, _NOT_A_NUMBER)
         if column.kind == NUMBER:
             return numbers
         # A float holds whole numbers exactly only up to 2**53; larger ones come from the cells.
@@ -97,6 +101,8 @@ class NumberReader:
             return numbers
         rest = cells.set(numbers.is_not_null(), None)
         parse = _duration if column.kind == SECONDS else _quantity
+        if column.name.startswith("load_") and numbers.is_null().all():
+            parse = _doubtful_load
         unit = column.name.rpartition("_")[2]
         slow = self._sheet.parse(rest, lambda text: parse(text, mark, unit), pl.Float64())
         return numbers.fill_null(slow)
@@ -127,11 +133,20 @@ class NumberReader:
         marks = {}
         for cells in self._text:
             sample = cells.drop_nulls().head(20_000)
-            clear = sample.filter(
-                ~sample.str.contains(_EITHER_WAY) & ~sample.str.contains(_ONLY_GROUPS)
-            )
-            marks[cells.name] = set(clear.str.extract(_LAST_MARK).drop_nulls().unique())
+            is_clear = ~sample.str.contains(_ONLY_GROUPS)
+            if not cells.name.endswith(("lat", "lng")):  # degrees never run to thousands
+                is_clear &= ~sample.str.contains(_EITHER_WAY)
+            shown = sample.filter(is_clear).str.extract(_LAST_MARK)
+            marks[cells.name] = set(shown.drop_nulls().unique())
         return marks
+
+
+def _without_currency(cells: pl.Series) -> pl.Series:
+    """A spreadsheet saves a cost as it shows it, with its sign."""
+    if "cost" not in cells.name or not cells.str.contains(_CURRENCY).any():
+        return cells
+    bare = cells.str.replace(_CURRENCY, "")
+    return bare.zip_with(bare != "", cells)
 
 
 def _quantity(text: str, mark: str, unit: str) -> float:
@@ -140,19 +155,31 @@ def _quantity(text: str, mark: str, unit: str) -> float:
     return float(_number(text.removesuffix(unit).strip(), mark))
 
 
+def _doubtful_load(text: str, mark: str, unit: str) -> float:
+    """A cell of a column such as `load_id`, which has the name of a load but no plain number."""
+    try:
+        return _quantity(text, mark, unit)
+    except BadValue:
+        raise BadValue(
+            "is not a number, and a column that starts with load_ holds a load; write one, "
+            "or name the column with --keep if it is your own"
+        ) from None
+
+
 def _number(text: str, mark: str) -> Decimal:
     group = f"[{_OTHER_MARK[mark]} '\N{RIGHT SINGLE QUOTATION MARK}]"
     if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}({group}\d{{3}})+([{mark}]\d+)?", text):
         text = re.sub(group, "", text)
     if not re.fullmatch(r"[+-]?\d+([.,]\d+)?(e[+-]?\d{1,3})?", text):
-        raise BadValue("is not a number; write one, or leave it empty")
+        raise BadValue(_NOT_A_NUMBER)
     return Decimal(text.replace(",", "."))
 
 
 def _duration(text: str, mark: str, unit: str) -> float:
     text = unicodedata.normalize("NFKC", text).lower()
-    if clock := re.fullmatch(r"(\d{1,9}):([0-5]\d):([0-5]\d)", text):
-        return int(clock[1]) * 3_600 + int(clock[2]) * 60 + int(clock[3])
+    if clock := _CLOCK.fullmatch(text):
+        days, hours, minutes, seconds = map(int, clock.groups("0"))
+        return ((days * 24 + hours) * 60 + minutes) * 60 + seconds
     if re.fullmatch(r"\d+:\d\d", text):
         raise BadValue("may be hours or minutes; write all three parts, as in 00:05:00")
     amounts = text.removeprefix("pt")

@@ -1,5 +1,6 @@
 """What the user may say about sheets that do not explain themselves."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from functools import cache
@@ -48,6 +49,9 @@ class Clock:
             self.dst or other.dst,
             self.day_start or other.day_start,
         )
+
+
+ClockOf = Callable[[str | None], Clock]  # The clock of each region.
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,18 @@ def test_ways_to_write_a_time(desk, text):
 
 
 @pytest.mark.parametrize(
-    "text", ["5400", "5400.0", "5400s", "90 min", "1.5 h", "1h 30m", "01:30:00", "PT1H30M"]
+    "text",
+    [
+        "5400",
+        "5400.0",
+        "5400s",
+        "90 min",
+        "1.5 h",
+        "1h 30m",
+        "01:30:00",
+        "PT1H30M",
+        "0 days 01:30:00",
+    ],
 )
 def test_ways_to_write_a_duration(desk, text):
     assert read_cells(desk, delivery_duration_s=[text]) == {"delivery_duration_s": [5400]}
@@ -118,3 +129,12 @@ def test_windows_at_night(desk):
     assert cells["delivery_latest"] == [utc(16, 2)]
     with pytest.raises(InputError, match=r"row 2, column delivery_\w+: .*delivery_latest"):
         read_cells(desk, delivery_earliest=["12:00"], delivery_latest=["08:00"])
+
+
+def test_coordinates_show_the_decimal_mark_even_with_three_decimals(desk):
+    cells = {"delivery_lat": ["47,123"], "delivery_lng": ["9,512"], "penalty_cost": ["1,500"]}
+    assert read_cells(desk, ";", **cells) == {
+        "delivery_lat": [47.123],
+        "delivery_lng": [9.512],
+        "penalty_cost": [1.5],
+    }

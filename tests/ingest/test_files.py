@@ -1,6 +1,6 @@
 import json
 import unicodedata
-from datetime import time, timedelta
+from datetime import datetime, time, timedelta
 
 import duckdb
 import openpyxl
@@ -34,6 +34,9 @@ SAVED_AS = {
     "empty rows": SHIPMENTS.replace("\n", "\n,,,,,,,,,\n\n  \n"),
     "spaces": SHIPMENTS.replace(",", " , ").replace(" Café ", ' "Café"'),
     "empty last column": SHIPMENTS.replace("\n", ",\n"),
+    "zeros kept by a formula": SHIPMENTS.replace("0001", '="0001"'),
+    "currency": SHIPMENTS.replace("250.5", "$250.50"),
+    "currency after a comma": GERMAN.replace("250,5", "250,50 €").encode("cp1252"),
     "times of day": SHIPMENTS.replace("2027-03-15 ", ""),
     "durations": SHIPMENTS.replace(",300,", ",5 min,").replace(",600,", ",00:10:00,"),
 }
@@ -90,7 +93,7 @@ def test_a_workbook_with_excels_own_types_reads_like_the_clean_file(desk, clean)
     )
     assert_frame_equal(read(path), clean)
     assert read(path, table="vehicles")["vehicle_id"].to_list() == ["van", "truck"]
-    assert "not read, as they hold no table: Notes" in read_batch(path).notices[0]
+    assert "not read, as they are hidden or hold no table: Notes" in read_batch(path).notices[0]
 
 
 def test_a_workbook_names_its_doubts(desk):
@@ -102,6 +105,43 @@ def test_a_workbook_names_its_doubts(desk):
         read(path, worksheet="Tuesday")
     with pytest.raises(InputError, match="the formula in C2 was never computed"):
         read(workbook(path, Monday=[rows[0], ["a", "here", "=1+1"]]))
+
+
+def edited_workbook(desk, edit):
+    rows = [
+        ["shipment_id", "delivery_place_id", "delivery_latest"],
+        ["a", "x", time(10)],
+        ["b", "x"],
+    ]
+    path = workbook(desk.folder / "day.xlsx", shipments=rows, load_demands=[["shipment_id"]])
+    book = openpyxl.load_workbook(path)
+    book["load_demands"].sheet_state = "hidden"
+    edit(book["shipments"])
+    book.save(path)
+    return path
+
+
+def test_a_merged_cell_holds_for_each_of_its_rows(desk):
+    path = edited_workbook(desk, lambda sheet: sheet.merge_cells("C2:C3"))
+    assert read(path)["delivery_latest"].to_list() == [utc(15, 9)] * 2
+
+
+def test_a_hidden_worksheet_is_named_and_not_read(desk):
+    batch = read_batch(edited_workbook(desk, lambda sheet: None))
+    assert batch.notices[0].endswith("hidden or hold no table: load_demands")
+
+
+def test_excels_dates_are_read_as_their_format_shows_them(desk):
+    def written(value, number_format):
+        def edit(sheet):
+            sheet["C2"], sheet["C2"].number_format = value, number_format
+
+        return read(edited_workbook(desk, edit))["delivery_latest"][0]
+
+    assert written(1 + 2 / 24, "h:mm") == utc(16, 1)
+    assert written(datetime(2027, 3, 16), "dd.mm.yyyy hh:mm") == utc(15, 23)
+    with pytest.raises(InputError, match="'2027-03-15' has no time of day"):
+        written(DAY, "dd.mm.yyyy")
 
 
 def test_a_folder_gives_its_tables_and_hive_partitions(desk):

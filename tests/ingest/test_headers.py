@@ -20,6 +20,8 @@ from tests.ingest.reading import read, read_batch, read_cells, utc
         ("shipments", "laod_kg", "load_kg"),
         ("shipments", "allowed_vehicle", "allowed_vehicles"),
         ("shipments", "penalty", "penalty_cost"),
+        ("shipments", "window_end", "delivery_latest"),
+        ("vehicles", "capacity", "max_load_kg, with the load type as its last word"),
         ("vehicles", "max_lod_kg", "max_load_kg"),
         ("vehicles", "capacity_kg", "max_load_kg"),
         ("vehicles", "cost_per_km", "cost_per_kilometer"),
@@ -48,6 +50,17 @@ def test_a_near_miss_stops_the_load_unless_it_is_kept(desk):
         read_cells(desk, delivery_lattest=["08:00"])
     kept = read_cells(desk, flags={"keep": ("delivery_lattest",)}, delivery_lattest=["08:00"])
     assert kept == {"delivery_lattest": ["08:00"]}
+
+
+def test_another_tools_name_may_stand_beside_our_own(desk):
+    assert read_cells(desk, window_end=["9"], delivery_latest=["09:00"])["window_end"] == ["9"]
+
+
+def test_a_column_that_only_looks_like_a_load_can_be_kept(desk):
+    path = desk.write("shipments.csv", "shipment_id,delivery_place_id,Load ID\na,x,L-7\n")
+    with pytest.raises(InputError, match=r"column Load ID: 'L-7' is not a number.*--keep"):
+        read(path)
+    assert read(path, keep=("load_id",))["own_load_id"].to_list() == ["L-7"]
 
 
 APP_SHIPMENTS = """\
@@ -90,7 +103,7 @@ def test_googles_samples_lack_only_their_addresses(shared, desk):
     assert len(addresses) == 7 and all("is not in places" in line for line in lines)
     rows = "".join(f'"{address}",47.6,-122.3\n' for address in addresses)
     batch = read_batch(*samples, desk.write("places.csv", "place_id,lat,lng\n" + rows))
-    assert [notice.rpartition(": ")[2] for notice in batch.notices] == [
+    assert [notice.rpartition(": ")[2] for notice in batch.notices if "SQL" in notice] == [
         "pickup_address, delivery_address",
         "start_address, end_address",
     ]

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..model import Freedom, Guidance
 from ..travel import UNREACHABLE_S, Legs
+from .ledger import HOUR_S, KILOMETER_M
 from .rides import ride_limit_s
 from .shortcuts import DirectTravel
 from .terms import Shipment, Terms, Vehicle, Visit, Window
@@ -41,16 +42,15 @@ class Fleet:
 
     def __init__(self, terms: Terms, guidance: Guidance) -> None:
         self.terms, self.size = terms, len(terms.vehicles)
-        anytime = [terms.horizon]
-        self.opens = self._each(lambda v: min(w.earliest for w in v.start_windows or anytime))
-        self.closes = self._each(lambda v: max(w.latest for w in v.end_windows or anytime))
+        self.opens = self._each(lambda v: terms.span(v.start_windows).earliest)
+        self.closes = self._each(lambda v: terms.span(v.end_windows).latest)
         if guidance.not_before is not None:
             free = np.ones(self.size, dtype=bool)
             free[[pin.route.vehicle for pin in guidance.pinned if pin.route.visits]] = False
             self.opens[free] = np.maximum(self.opens[free], guidance.not_before)
-        self.leaves_by = self._each(lambda v: max(w.latest for w in v.start_windows or anytime))
-        self.ends_from = self._each(lambda v: min(w.earliest for w in v.end_windows or anytime))
-        self.multiple = self._each(lambda v: v.row["travel_duration_multiple"] or 1)
+        self.leaves_by = self._each(lambda v: terms.span(v.start_windows).latest)
+        self.ends_from = self._each(lambda v: terms.span(v.end_windows).earliest)
+        self.multiple = self._each(lambda v: v.travel_duration_multiple)
         self.max_distance_m = self._each(lambda v: v.row["max_distance_m"])
         self.max_travel_s = self._each(lambda v: v.row["max_travel_duration_s"])
         self.max_route_s = self._each(lambda v: v.row["max_route_duration_s"])
@@ -96,12 +96,12 @@ class Fleet:
         costs = []
         for visits in product(*filter(None, (shipment.pickups, shipment.deliveries))):
             seconds, metres, stays = self._own_trip(visits, travel)
-            hours = seconds.sum(axis=0) / 3600
+            hours = seconds.sum(axis=0) / HOUR_S
             costs.append(
                 sum(visit.cost for visit in visits)
-                + self._rate("cost_per_kilometer") * metres.sum(axis=0) / 1000
+                + self._rate("cost_per_kilometer") * metres.sum(axis=0) / KILOMETER_M
                 + self._rate("cost_per_traveled_hour") * hours
-                + self._rate("cost_per_hour") * (hours + sum(stays) / 3600)
+                + self._rate("cost_per_hour") * (hours + sum(stays) / HOUR_S)
             )
         cheapest = self._rate("fixed_cost") + np.min(costs, axis=0)
         cheapest[list(shipment.vehicle_costs)] += list(shipment.vehicle_costs.values())
@@ -178,14 +178,14 @@ def cannot_travel_empty(terms: Terms, legs: Legs | None, vehicle: Vehicle) -> bo
     """Whether its own rules may forbid the empty route. Such a vehicle may stay unused."""
     if legs is None:
         return False
-    index, row, anytime = vehicle.index, vehicle.row, [terms.horizon]
+    index, row = vehicle.index, vehicle.row
     cell = legs.vehicle_profile[index], legs.vehicle_origin[index], legs.vehicle_destination[index]
-    travel_s = int(slowed(legs.duration_s[cell], row["travel_duration_multiple"] or 1))
-    starts, ends = vehicle.start_windows or anytime, vehicle.end_windows or anytime
+    travel_s = int(slowed(legs.duration_s[cell], vehicle.travel_duration_multiple))
+    starts, ends = terms.span(vehicle.start_windows), terms.span(vehicle.end_windows)
     busy_s = travel_s + sum(request.duration_s for request in vehicle.breaks)
-    least_s = max(busy_s, _gap_s(starts, ends))
+    least_s = max(busy_s, ends.earliest - starts.latest)
     needs = [
-        (busy_s, -_gap_s(ends, starts)),
+        (busy_s, ends.latest - starts.earliest),
         (least_s, row["max_route_duration_s"]),
         (travel_s, row["max_travel_duration_s"]),
         (legs.distance_m[cell], row["max_distance_m"]),

@@ -98,9 +98,9 @@ def _route(vehicle: Vehicle, trip: Trip | None) -> Row:
 
 
 def _fullness(trip: Trip, metrics: Row) -> Row:
-    vehicle, limits, anytime = trip.vehicle, trip.vehicle.row, [trip.terms.horizon]
-    opens = min(window.earliest for window in vehicle.start_windows or anytime)
-    closes = max(window.latest for window in vehicle.end_windows or anytime)
+    vehicle, limits = trip.vehicle, trip.vehicle.row
+    opens = trip.terms.span(vehicle.start_windows).earliest
+    closes = trip.terms.span(vehicle.end_windows).latest
     load_shares = [
         _share(max(trip.loads[load_type]), limit["max_load"])
         for load_type, limit in vehicle.load_limits.items()

@@ -91,6 +91,14 @@ class Vehicle:
     break_frequencies: list[Row] = field(default_factory=list)
     extra_visit_s: Counter[str] = field(default_factory=Counter)
 
+    @property
+    def travel_duration_multiple(self) -> float:
+        return self.row["travel_duration_multiple"] or 1
+
+    @property
+    def walks(self) -> bool:
+        return self.row["travel_mode"] == "WALKING"
+
     def stay_s(self, visit: Visit) -> int:
         return visit.duration_s + sum(self.extra_visit_s[name] for name in visit.types)
 
@@ -113,6 +121,10 @@ class Terms:
         self.requirements = model["type_requirements"].to_dicts()
         self.precedence_rules = model["precedence_rules"].to_dicts()
 
+    def span(self, windows: Sequence[Window]) -> Window:
+        """From the first opening to the last closing. With no windows, that is the whole plan."""
+        return Window(windows[0].earliest, windows[-1].latest) if windows else self.horizon
+
     def _rows(self, table: str, *names: str) -> Iterator[tuple[Any, ...]]:
         columns = (self.model[table][name] for name in names)
         in_seconds = (c.dt.epoch("s") if c.dtype == pl.Datetime and len(c) else c for c in columns)
@@ -131,13 +143,20 @@ class Terms:
     def _read_visits(self) -> list[Visit]:
         names = ("shipment_index", "is_pickup", "alternative", "label", "duration_s", "cost")
         rows = self._rows("visit_requests", *names, "tags", "visit_types")
-        visits = []
-        for index, (owner, is_pickup, alternative, label, stay, cost, tags, types) in enumerate(
-            rows
-        ):
+        visits: list[Visit] = []
+        for owner, is_pickup, alternative, label, duration_s, cost, tags, types in rows:
             shipment = self.shipments[owner]
-            details = label, stay or 0, cost or 0.0, tuple(tags or ()), types or ()
-            visit = Visit(index, shipment, is_pickup, alternative, *details)
+            visit = Visit(
+                index=len(visits),
+                shipment=shipment,
+                is_pickup=is_pickup,
+                alternative=alternative,
+                label=label,
+                duration_s=duration_s or 0,
+                cost=cost or 0.0,
+                tags=tuple(tags or ()),
+                types=types or (),
+            )
             (shipment.pickups if is_pickup else shipment.deliveries).append(visit)
             visits.append(visit)
         return visits

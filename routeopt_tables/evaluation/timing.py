@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
 
 from ..travel import UNREACHABLE_S
 from .ledger import HOUR_S, KILOMETER_M, clock
 from .terms import Visit, Window
-from .transitions import TransitionRules
+from .transitions import TransitionRules, tags_along
 from .trip import Transition, Trip
 
 _VEHICLES = "model.vehicles"
@@ -46,9 +45,9 @@ def _meet(
 def check_transitions(trip: Trip, rules: TransitionRules) -> None:
     """Divide the time between stops into travel, breaks, delay and waiting."""
     vehicle, route, ledger = trip.vehicle, trip.route, trip.ledger
-    tags = [vehicle.start_tags, *(visit.tags for visit in trip.visits), vehicle.end_tags]
+    tags = tags_along(vehicle, trip.visits)
     spans = zip([route.start, *trip.ends], [*trip.starts, route.end], strict=True)
-    legs = zip(spans, pairwise(tags), trip.legs.duration_s, trip.legs.distance_m, strict=True)
+    legs = zip(spans, tags, trip.legs.duration_s, trip.legs.distance_m, strict=True)
     for number, ((start, end), (source, target), travel_s, metres) in enumerate(legs):
         delay_s, break_s = rules.apply(source, target, metres, ledger), 0
         for begins, length in route.breaks:

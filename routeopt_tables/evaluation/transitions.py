@@ -1,14 +1,20 @@
 """Transition attributes: which of them match a leg, and what they add to it."""
 
 from collections import defaultdict
-from itertools import product
+from collections.abc import Iterator, Sequence
+from itertools import pairwise, product
 
 from ..model import Model
 from .ledger import KILOMETER_M, Ledger
-from .terms import Row
+from .terms import Row, Vehicle, Visit
 
 Tags = tuple[str, ...]
 _COST_KEY = "model.transition_attributes"
+
+
+def tags_along(vehicle: Vehicle, visits: Sequence[Visit]) -> Iterator[tuple[Tags, Tags]]:
+    """The tags at the two ends of each leg of a route."""
+    return pairwise([vehicle.start_tags, *(visit.tags for visit in visits), vehicle.end_tags])
 
 
 class TransitionRules:
@@ -33,6 +39,12 @@ class TransitionRules:
                 if rule["excluded_src_tag"] not in source and rule["excluded_dst_tag"] not in target
             ]
         return self._matched[source, target]
+
+    def delays_along(self, vehicle: Vehicle, visits: Sequence[Visit]) -> list[int]:
+        return [
+            sum(rule["delay_s"] or 0 for rule in self.matching(source, target))
+            for source, target in tags_along(vehicle, visits)
+        ]
 
     def apply(self, source: Tags, target: Tags, metres: float, ledger: Ledger) -> int:
         """Charge one leg, and return its delay."""

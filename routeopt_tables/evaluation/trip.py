@@ -116,7 +116,5 @@ class Trip:
         origins = np.append(legs.visit_origin[visits], legs.vehicle_origin[vehicle])
         destinations = np.append(legs.visit_destination[visits], legs.vehicle_destination[vehicle])
         cells = legs.vehicle_profile[vehicle], origins[list(sources)], destinations[list(targets)]
-        durations = slowed(
-            legs.duration_s[cells], self.vehicle.row["travel_duration_multiple"] or 1
-        )
+        durations = slowed(legs.duration_s[cells], self.vehicle.travel_duration_multiple)
         return RouteLegs(durations.tolist(), legs.distance_m[cells].tolist())

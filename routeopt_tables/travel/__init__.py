@@ -5,6 +5,7 @@ from .geodesic import DEFAULT_METERS_PER_SECOND, GeodesicTravel
 from .legs import UNREACHABLE_S, Legs, RouteLegs
 from .matrices import MatrixTravel
 from .polylines import add_polylines
+from .route_cells import cells_along
 from .source import Roads, TravelSource
 
 __all__ = [
@@ -19,4 +20,5 @@ __all__ = [
     "TravelInputError",
     "TravelSource",
     "add_polylines",
+    "cells_along",
 ]

@@ -105,3 +105,25 @@ def test_a_plan_on_safe_legs_holds_in_traffic_whatever_its_rules(seed):
 def test_a_wrong_period_is_refused_by_column(column, value):
     model, _ = street(speed_factors=[JAM[0] | {column: value}])
     assert [(f.table, f.column) for f in validate(model)] == [("speed_factors", column)]
+
+
+@pytest.mark.parametrize(
+    ("rules", "start", "duration_s"),
+    [({}, 1200, 540), ({"global_duration_cost_per_hour": 1.0}, 720, 720)],
+)
+def test_a_route_waits_out_the_jam_where_that_is_cheaper(rules, start, duration_s):
+    van = {"cost_per_hour": 60, "start_earliest": at(720)}
+    model, legs = street(speed_factors=JAM, global_rules=[HOUR[0] | rules], van=van)
+    speeds = speeds_of(model)
+    safe = safe_legs(model, legs, speeds, Guidance())
+    planned = cheapest_timing(model, safe, {0: ROUTE.visits})
+    [moved] = close_up(model, legs, safe, speeds, planned, Guidance())
+    assert (planned[0].start, moved.start, moved.end - moved.start) == (720, start, duration_s)
+
+
+def test_a_route_starts_later_rather_than_wait_out_its_margin():
+    model, legs, speeds = jammed(van={"cost_per_hour": 60}, a={"delivery_earliest": at(3000)})
+    safe = safe_legs(model, legs, speeds, Guidance())
+    planned = cheapest_timing(model, safe, {0: ROUTE.visits})
+    [moved] = close_up(model, legs, safe, speeds, planned, Guidance())
+    assert (moved.visit_starts[-1], moved.end - moved.start) == (3000, 540)

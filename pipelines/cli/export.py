@@ -1,19 +1,17 @@
 """`routeopt export`"""
 
-import re
 from datetime import date
 from pathlib import Path
 
 import click
 
 from .notices import tell
-from .options import Date, Region, run_option, warehouse_option
+from .options import warehouse_option
+from .stored_runs import check_choice, chosen_partition, file_stem, run_options
 
 
 @click.command("export")
-@click.option("--date", "service_date", type=Date(), help="The day, as 2027-03-15.")
-@click.option("--region", type=Region(), help="The region.")
-@run_option
+@run_options
 @click.option(
     "-o",
     "--output",
@@ -22,7 +20,13 @@ from .options import Date, Region, run_option, warehouse_option
     metavar="DIR",
     help="The folder to write to.",
 )
-@click.option("--format", "form", type=click.Choice(["json", "txtpb"]), default="json")
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["json", "txtpb"]),
+    default="json",
+    help="JSON, or proto text format.",
+)
 @warehouse_option
 def command(
     service_date: date | None,
@@ -37,18 +41,19 @@ def command(
     The request holds the inputs from which the plan was made. With no plan yet, there is only a
     request, of the tables as they are now.
     """
-    if not (run_id or (service_date and region)) or (run_id and (service_date or region)):
-        raise click.UsageError("Give --date and --region, or --run.")
+    check_choice(service_date, region, run_id)
     from routeopt_tables.api.exporting import export_partition
     from routeopt_tables.api.writing import request_bytes, response_bytes, write_file
     from routeopt_tables.plan import Plan
-    from routeopt_tables.warehouse import Partition, Warehouse
-    from routeopt_tables.warehouse.layout import region_key
+    from routeopt_tables.warehouse import Warehouse
     from routeopt_tables.warehouse.snapshot import take_snapshot
 
     opened = Warehouse(warehouse).require()
-    run = opened.find_run(run_id) if run_id else None
-    partition = run.partition if run else Partition(service_date or date.min, region or "")
+    if service_date:
+        run, partition = None, chosen_partition(opened, service_date, region)
+    else:
+        run = opened.find_run(run_id or "")
+        partition = run.partition
     if run is None and opened.current_record(partition):
         run = opened.current_run(partition)
         if opened.is_stale(partition):
@@ -66,14 +71,10 @@ def command(
     for note in exported.notes:
         tell(f"Warning: {note}")
 
-    is_plain = re.fullmatch(r"[a-z0-9_-]+", partition.region)
-    stem = (
-        f"{partition.service_date}-{partition.region if is_plain else region_key(partition.region)}"
-    )
     files = {"request": request_bytes(exported.request, as_text=form != "json")}
     if exported.response is not None:
         files["response"] = response_bytes(exported.response, as_text=form != "json")
     output.mkdir(parents=True, exist_ok=True)
     for kind, data in files.items():
-        write_file(path := output / f"{stem}.{kind}.{form}", data)
+        write_file(path := output / f"{file_stem(partition)}.{kind}.{form}", data)
         click.echo(path)

@@ -63,6 +63,3 @@ date_option = click.option(
     "--date", "service_date", type=Date(), required=True, help="The day, as 2027-03-15."
 )
 region_option = click.option("--region", type=Region(), required=True, help="The region.")
-run_option = click.option(
-    "--run", "run_id", metavar="ID", help="Any stored run, in place of the current one."
-)

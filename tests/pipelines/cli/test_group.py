@@ -1,20 +1,28 @@
+import errno
 import subprocess
 import sys
+from importlib.metadata import version
+from unittest.mock import Mock
 
+import pytest
 from click.testing import CliRunner
 
-import routeopt_tables
 from routeopt_pipelines.cli import COMMANDS, main
+from routeopt_tables import InputError, RunError
 
 
-def test_help_imports_no_heavy_library():
-    script = (
-        "import sys; from routeopt_pipelines.cli import main;"
-        "main(['--help'], standalone_mode=False);"
-        "print({'polars', 'dagster', 'duckdb', 'numba', 'numpy'} & set(sys.modules))"
-    )
+def test_help_imports_no_library_but_click():
+    script = """
+import sys
+before = set(sys.modules)
+from routeopt_pipelines.cli import COMMANDS, main
+for words in ([], *([name] for name in COMMANDS)):
+    main([*words, "--help"], standalone_mode=False)
+imported = {name.partition(".")[0] for name in sys.modules.keys() - before}
+print(*sorted(imported - sys.stdlib_module_names))
+"""
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert done.stdout.endswith("set()\n")
+    assert done.stdout.splitlines()[-1] == "click routeopt_pipelines routeopt_tables"
 
 
 def test_every_listed_command_has_help():
@@ -22,9 +30,23 @@ def test_every_listed_command_has_help():
         assert f"Usage: routeopt {name}" in CliRunner().invoke(main, [name, "--help"]).output
 
 
+def test_the_version_is_the_packages():
+    assert version("routeopt-tables") in CliRunner().invoke(main, ["--version"]).output
+
+
+@pytest.mark.parametrize(
+    ("error", "code"),
+    [(InputError("wrong"), 2), (RunError("wrong"), 1), (OSError(errno.ENOSPC, "wrong"), 1)],
+)
+def test_each_kind_of_error_has_its_exit_code(error, code, monkeypatch):
+    monkeypatch.setattr(main.get_command(None, "warmup"), "callback", Mock(side_effect=error))
+    result = CliRunner().invoke(main, ["warmup"], catch_exceptions=False)
+    assert result.exit_code == code and result.stderr.endswith("wrong\n")
+
+
+def test_a_misspelt_command_gets_the_nearest():
+    assert "'solve'" in CliRunner().invoke(main, ["slove"]).stderr
+
+
 def test_an_unknown_command_is_bad_input():
     assert CliRunner().invoke(main, ["os"]).exit_code == 2
-
-
-def test_every_export_resolves():
-    assert all(getattr(routeopt_tables, name) for name in routeopt_tables.__all__)

@@ -92,7 +92,8 @@ def test_a_plan_from_sheets_is_exported_with_its_travel(tmp_path):
     routeopt("load", *tmp_path.glob("*.csv"), *where, "--timezone", "Europe/Vaduz")
     assert "has no plan" in routeopt("export", *where, "-o", tmp_path).stderr
     assert routeopt("run", *where).exit_code == 0
-    names = routeopt("export", *where, "-o", tmp_path, "--format", "txtpb").stdout.splitlines()
+    only_plan = (*where[:2], *where[4:])
+    names = routeopt("export", *only_plan, "-o", tmp_path, "--format", "txtpb").stdout.splitlines()
     judge(*names)
     assert check_response(*names).holds
     assert read_response(names[1])["routes"][0]["visits"][0]["shipment_label"] == "007"

@@ -4,7 +4,7 @@ PINS ?= constraints.txt
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c $(PINS)
 
-.PHONY: demo test test-install test-oldest lint docs
+.PHONY: demo test test-install test-oldest lint docs surface
 
 demo: $(VENV)/.product
 	$(BIN)/routeopt demo
@@ -28,6 +28,9 @@ lint: $(VENV)/.test
 
 docs: $(VENV)/.product
 	$(BIN)/python -m routeopt_tables.warehouse.dictionary > docs/tables.md
+
+surface: $(VENV)/.test
+	$(BIN)/python -m tests.surface.surface
 
 build/oldest.txt: pyproject.toml
 	mkdir -p build

@@ -27,7 +27,7 @@ def test_the_sql_page(desk):
     assert "later" in follow("sql", desk)
 
 
-@pytest.mark.parametrize("name", ["requests", "validation", "warehouse"])
+@pytest.mark.parametrize("name", ["python", "requests", "validation", "warehouse"])
 def test_a_page_that_needs_nothing_beforehand(name, desk):
     assert any(block.language == "python" for block in blocks(name))
     follow(name, desk)

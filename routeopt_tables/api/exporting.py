@@ -10,7 +10,7 @@ import polars as pl
 from ..model import build_model
 from ..plan import Plan
 from ..stages import own_travel
-from ..validation import ValidationError, validate
+from ..validation import ValidationError, most_errors, rule_errors
 from .response import plan_to_response
 from .shapes import Document
 from .to_request import beyond_the_api, model_to_request
@@ -34,7 +34,7 @@ def export_partition(
 ) -> Exported:
     """Straight lines that came from a setting, or by default, are written into the request."""
     model = build_model(tables, day_start)
-    if errors := [finding for finding in validate(model) if finding.is_error]:
+    if errors := rule_errors(model, most_errors(model)):
         raise ValidationError(errors)
     request = model_to_request(model)
     if plan is None or plan.plans.is_empty():

@@ -8,7 +8,7 @@ import polars as pl
 from ..model import build_model
 from ..schema import MODEL_TABLES
 from ..schema.declarations import INSTANT
-from ..validation import Code, Finding, validate
+from ..validation import Code, Finding, rule_errors
 from ..validation.limits import MOST_MAX_ERRORS
 from .extremes import extreme_shipments
 
@@ -62,15 +62,9 @@ def _errors(tables: Tables) -> Iterator[tuple[dict, Finding]]:
         checked["shipments"] = tables["shipments"].drop("allowed_vehicles", strict=False)
     if any(name.endswith("tags") for frame in tables.values() for name in frame.columns):
         checked.setdefault("matrices", _SOME_MATRIX)  # tags may stand for places in a later one
-    options = tables.get("request_options", pl.DataFrame())
-    checked["request_options"] = options.with_columns(max_validation_errors=MOST_MAX_ERRORS)
-    for finding in validate(build_model(checked)):
-        if (
-            finding.is_error
-            and finding.table in tables
-            and finding.row is not None
-            and not _may_be_mended_later(finding, tables)
-        ):
+    for finding in rule_errors(build_model(checked), MOST_MAX_ERRORS):
+        is_in_a_row = finding.table in tables and finding.row is not None
+        if is_in_a_row and not _may_be_mended_later(finding, tables):
             frame = tables[finding.table or ""].select("service_date", "region", pl.col("^__.*__$"))
             yield frame.row(finding.row, named=True), finding
 

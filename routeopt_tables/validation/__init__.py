@@ -26,9 +26,9 @@ from . import (
 from .codes import Code
 from .findings import Finding, ValidationError, findings_table, request_finding
 from .injected import pinned_route_findings
-from .matrices import travel_findings
 from .road_options import road_option_warnings
 from .rule import apply_rules, most_errors
+from .travel_faults import further_travel_findings, travel_findings
 
 __all__ = [
     "Code",
@@ -39,6 +39,7 @@ __all__ = [
     "pinned_route_findings",
     "request_finding",
     "road_option_warnings",
+    "rule_errors",
     "travel_findings",
     "validate",
 ]
@@ -68,7 +69,14 @@ def validate(
     the reader of a request has already found.
     """
     most = most_errors(model)
-    checks = chain((f for f in known if f.is_error), *(area.check(model) for area in _AREAS))
-    if errors := apply_rules(model, checks, most, as_request):
-        return errors[:most]
+    if errors := rule_errors(model, most, as_request=as_request, known=known):
+        return errors + further_travel_findings(model, errors, most - len(errors), as_request)
     return [*known, *apply_rules(model, mistakes.check(model), most, as_request)]
+
+
+def rule_errors(
+    model: Model, most: int, *, as_request: bool = False, known: Sequence[Finding] = ()
+) -> list[Finding]:
+    """The errors that need no legs, and so may be sought before all tables are there."""
+    checks = chain((f for f in known if f.is_error), *(area.check(model) for area in _AREAS))
+    return apply_rules(model, checks, most, as_request)[:most]

@@ -1,15 +1,11 @@
-"""Rules for the cells of matrices, and the faults that only measuring the legs can show."""
-
-from collections.abc import Sequence
+"""Rules for the cells of matrices."""
 
 import polars as pl
 
 from ..model import Model
-from ..travel import TravelFault
 from .codes import Code
-from .findings import Finding
 from .limits import MAX_NUMBER
-from .rule import Checks, Rule, finding_at, must_be_set, not_negative
+from .rule import Checks, Rule, must_be_set, not_negative
 
 _DISTANCE_COLUMNS = {
     "vehicles": ("cost_per_kilometer", "max_distance_m", "cost_per_kilometer_over"),
@@ -19,12 +15,6 @@ _DISTANCE_COLUMNS = {
         "cost_per_kilometer_under",
         "cost_per_kilometer_over",
     ),
-}
-_FAULT_CODES = {
-    "no_location": Code.VISIT_REQUEST_ERROR,
-    "unknown_place": Code.UNKNOWN_PLACE,
-    "missing_cell": Code.MISSING_MATRIX_CELL,
-    "conflicting_cell": Code.DUPLICATE_ID,
 }
 
 
@@ -76,21 +66,3 @@ def _needs_distances(model: Model) -> bool:
         for table, columns in _DISTANCE_COLUMNS.items()
         for column in columns
     )
-
-
-def travel_findings(model: Model, faults: Sequence[TravelFault], as_request: bool) -> list[Finding]:
-    """The faults that a travel source found, as findings."""
-    findings = []
-    for fault in faults:
-        code = _FAULT_CODES.get(fault.kind, Code.TAG_ERROR)
-        message = f"{fault.message[0].upper()}{fault.message[1:]}."
-        if fault.row is None:
-            values = ", ".join(fault.values)
-            findings.append(
-                Finding(code, message, fault.table, fault.table, offending_values=values)
-            )
-        else:
-            literal = message.replace("{", "{{").replace("}", "}}")
-            rule = Rule(code, fault.table, fault.column, pl.lit(True), literal)
-            findings.append(finding_at(model, rule, fault.row, as_request))
-    return findings

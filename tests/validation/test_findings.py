@@ -251,3 +251,30 @@ def test_a_choice_about_distinct_goods_ends_that_warning():
     choice = {"load_type": ["kg"], "distinct_goods": [False]}
     assert len(validate(sheets(ends, {"max_load_kg": [5]}))) == 1
     assert validate(sheets(ends, {"max_load_kg": [5]}, load_types=choice)) == []
+
+
+def test_a_wrong_tag_is_told_in_the_same_round_as_other_errors():
+    faults = {"model.vehicles[0].fixedCost": -1, "model.shipments[1].deliveries[0].tags": ["km15"]}
+    with pytest.raises(ValidationError) as refusal:
+        optimize_tours(changed(road(), faults))
+    assert {(f.display_name, f.field_path) for f in refusal.value.findings} == {
+        ("VEHICLE_INVALID_FIXED_COST", "model.vehicles[0].fixed_cost"),
+        ("TAG_ERROR", "model.shipments[1].deliveries[0].tags"),
+    }
+    with pytest.raises(ValidationError) as refusal:
+        optimize_tours(changed(road(), faults) | {"maxValidationErrors": 1})
+    assert len(refusal.value.findings) == 1
+
+
+def test_a_missing_cell_or_place_is_told_in_the_same_round_as_other_errors():
+    named = {
+        "delivery_lat": [None] * 2,
+        "delivery_lng": [None] * 2,
+        "delivery_place_id": ["x", "y"],
+    }
+    wrong = {"fixed_cost": [-1.0]}
+    legs = {"origin": ["x", "x", "y"], "destination": ["x", "y", "y"], "duration_s": [0, 1, 0]}
+    codes = [finding.display_name for finding in validate(sheets(named, wrong, matrices=legs))]
+    assert codes == ["VEHICLE_INVALID_FIXED_COST", "MISSING_MATRIX_CELL"]
+    codes = [finding.display_name for finding in validate(sheets(named, wrong))]
+    assert codes == ["VEHICLE_INVALID_FIXED_COST", "UNKNOWN_PLACE", "UNKNOWN_PLACE"]

@@ -82,17 +82,13 @@ def jobs_of(batch: Document, locate: Callable[[str], str]) -> list[Job]:
         if not faults:
             stem = source.rpartition("/")[2].rsplit(".", 1)[0].removesuffix(".request")
             stated = value_at(config, "output_config.data_format")
-            as_text = stated == "PROTO_TEXT" or (stated != "JSON" and is_text_name(target))
+            as_text = stated == "PROTO_TEXT" or (stated != "JSON" and uris.is_text_name(target))
             jobs.append(
                 Job(config.get("display_name") or stem, locate(source), locate(target), as_text)
             )
     if faults:
         raise ValidationError([request_finding(Code.UNSPECIFIED, *fault) for fault in faults[:100]])
     return _without_clashes(jobs)
-
-
-def is_text_name(uri: str) -> bool:
-    return uri.lower().endswith(uris.TEXT_SUFFIXES)
 
 
 def _without_clashes(jobs: list[Job]) -> list[Job]:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import proto
+from google.maps.routeoptimization_v1 import types
 from google.protobuf import text_format
 from google.protobuf.message import Message
 
@@ -37,6 +38,10 @@ def to_message(document: Document, message_class: Any) -> Any:
     """An instance of one of the API package's message classes."""
     plain_class = message_class.pb()
     return message_class.wrap(plain_class(**_arguments(document, shape_of(plain_class.DESCRIPTOR))))
+
+
+def response_message(response: Document) -> Message:
+    return protobuf_of(to_message(response, types.OptimizeToursResponse))
 
 
 def to_json(document: Document, shape: Shape) -> dict[str, Any]:

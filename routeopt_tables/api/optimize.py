@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator, Sequence
-from itertools import chain, groupby, repeat
+from itertools import chain, repeat
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -22,7 +22,7 @@ from ..stages import (
     require_travel,
 )
 from ..travel import TravelSource
-from ..travel.polylines import encode
+from ..travel.polylines import encode, joined
 from ..travel.source import Line
 from ..validation import Code, Finding, ValidationError, findings_table
 from .labels import resolve_labels
@@ -138,8 +138,7 @@ def _redrawn(request: Document, problem: Problem) -> list[Document]:
 def _polylines(request: Document, route: Document, legs: Sequence[Line]) -> Document:
     drawn: Document = {}
     if request.get("populate_polylines"):
-        path = [point for point, _ in groupby(chain(*legs))]
-        drawn["route_polyline"] = {"points": encode(path)}
+        drawn["route_polyline"] = {"points": encode(joined(legs))}
     if request.get("populate_transition_polylines"):
         given: Iterator[Document] = chain(route.get("transitions", ()), repeat({}))
         drawn["transitions"] = [

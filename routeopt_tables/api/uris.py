@@ -28,6 +28,10 @@ def is_remote(uri: str) -> bool:
     return uri.startswith(OBJECT_STORES)
 
 
+def is_text_name(uri: str) -> bool:
+    return uri.lower().endswith(TEXT_SUFFIXES)
+
+
 def local_path(uri: str) -> Path:
     return Path(uri.removeprefix("file://"))
 

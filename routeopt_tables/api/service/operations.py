@@ -11,7 +11,6 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 
 from filelock import FileLock, Timeout
 from google.longrunning.operations_pb2 import Operation
@@ -19,19 +18,12 @@ from google.protobuf.message import DecodeError, Message
 
 from ...errors import RunError
 from ..writing import write_file
+from .calls import Call
 from .status import Refusal
 
 KEEP_S = 30 * 86_400
 _FORMAT = 1
 _NAME = re.compile(r"projects/[^/]+/locations/[^/]+/operations/([0-9a-f]{32})")
-
-
-class Call(NamedTuple):
-    """A method's request as it arrived: binary over gRPC, JSON over REST."""
-
-    method: str
-    body: bytes
-    is_binary: bool
 
 
 class Operations:
@@ -64,7 +56,7 @@ class Operations:
         raise Refusal("NOT_FOUND", f"There is no operation {name[:200]!r}.")
 
     def finish(self, operation: Operation) -> None:
-        key = operation.name.rpartition("/")[2]
+        key = _key_of(operation)
         operation.done = True
         write_file(self._path(key, "operation"), operation.SerializeToString())
         self._path(key, "call").unlink()
@@ -84,7 +76,12 @@ class Operations:
                     yield operation, starts
 
     def call_of(self, operation: Operation) -> Call:
-        return self._read_call(operation.name.rpartition("/")[2])[0]
+        return self._read_call(_key_of(operation))[0]
+
+    def method_of(self, operation: Operation) -> str:
+        """It reads only the head of the call, which may be large."""
+        with self._path(_key_of(operation), "call").open("rb") as file:
+            return _parse_call(file.readline())[0].method
 
     def prune(self) -> None:
         for path in self._folder.iterdir():
@@ -120,13 +117,22 @@ class Operations:
         write_file(self._path(key, "call"), json.dumps(head).encode() + b"\n" + call.body)
 
     def _read_call(self, key: str) -> tuple[Call, int]:
-        line, _, body = self._path(key, "call").read_bytes().partition(b"\n")
-        try:
-            head = json.loads(line)
-            return Call(head["method"], body, head["binary"]), head["starts"]
-        except (ValueError, KeyError):
-            # Unreadable, so its operation fails with a reason instead of waiting for ever.
-            return Call("", b"", is_binary=False), 1
+        return _parse_call(self._path(key, "call").read_bytes())
+
+
+def _key_of(operation: Operation) -> str:
+    return operation.name.rpartition("/")[2]
+
+
+def _parse_call(stored: bytes) -> tuple[Call, int]:
+    """The call, and how often it was begun."""
+    line, _, body = stored.partition(b"\n")
+    try:
+        head = json.loads(line)
+        return Call(head["method"], body, head["binary"]), head["starts"]
+    except (ValueError, KeyError, TypeError):
+        # Unreadable, so its operation fails with a reason instead of waiting for ever.
+        return Call("", b"", is_binary=False), 1
 
 
 def _modified(path: Path) -> float:

@@ -19,9 +19,9 @@ from ...errors import InputError
 from ..messages import to_json
 from ..shapes import RESPONSE, Document
 from .access import is_loopback
+from .calls import METHODS, OPTIMIZE_TOURS, Call
 from .cores import upload_time
-from .methods import METHODS, OPTIMIZE_TOURS, Service
-from .operations import Call
+from .methods import Service
 from .status import Refusal, status_of
 
 Handler = Callable[[Request], Awaitable[Response]]

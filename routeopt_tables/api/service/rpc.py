@@ -7,15 +7,14 @@ from typing import TypeAlias
 
 import grpc
 from google.longrunning.operations_pb2 import GetOperationRequest
-from google.maps.routeoptimization_v1 import types
 from grpc_health.v1 import health, health_pb2_grpc
 from grpc_status import rpc_status
 
-from ..messages import protobuf_of, to_message
+from ..messages import response_message
 from ..shapes import Document
+from .calls import METHODS, OPTIMIZE_TOURS, Call, decode
 from .cores import upload_time
-from .methods import METHODS, OPTIMIZE_TOURS, Service, decode
-from .operations import Call
+from .methods import Service
 from .status import Refusal, shortened, status_of
 
 Context: TypeAlias = grpc.aio.ServicerContext
@@ -74,4 +73,4 @@ def grpc_server(service: Service, max_body_bytes: int) -> grpc.aio.Server:
 
 
 def _response(response: Document) -> bytes:
-    return protobuf_of(to_message(response, types.OptimizeToursResponse)).SerializeToString()
+    return response_message(response).SerializeToString()

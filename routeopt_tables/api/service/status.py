@@ -8,7 +8,7 @@ from google.rpc import code_pb2, error_details_pb2, status_pb2
 from ...errors import InputError, RouteoptError
 from ...validation import Finding, ValidationError
 
-_log = logging.getLogger("routeopt")
+_log = logging.getLogger(__name__)
 _LONGEST_MESSAGE_BYTES = 800
 
 

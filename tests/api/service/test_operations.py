@@ -10,9 +10,10 @@ from google.maps import routeoptimization_v1 as api
 from google.rpc import code_pb2
 
 from routeopt_tables.api.service.access import Access
+from routeopt_tables.api.service.calls import Call
 from routeopt_tables.api.service.cores import Cores
 from routeopt_tables.api.service.methods import Service
-from routeopt_tables.api.service.operations import KEEP_S, Call, Operations
+from routeopt_tables.api.service.operations import KEEP_S, Operations
 from routeopt_tables.api.service.status import Refusal
 from routeopt_tables.settings import Settings
 from tests.api.service.running import PARENT, serving, wait_for

@@ -58,7 +58,7 @@ _REQUEST_OPTIONS = (
     osrm_option,
     osm_option,
     click.option("--places", type=_TABLE_FILE, help="With roads: coordinates of place ids."),
-    click.option("--traffic", type=_TABLE_FILE, help="With roads: a table of speed factors."),
+    click.option("--speed-factors", type=_TABLE_FILE, help="With roads: a table of speed factors."),
 )
 
 
@@ -71,10 +71,10 @@ def travel_options(command: Command) -> Command:
         osrm: dict[str, str] | None,
         osm: str | None,
         places: Path | None,
-        traffic: Path | None,
+        speed_factors: Path | None,
         **arguments: Any,
     ) -> Any:
-        travel = _travel(geodesic_meters_per_second, osrm, osm, places, traffic)
+        travel = _travel(geodesic_meters_per_second, osrm, osm, places, speed_factors)
         return command(travel=travel, **arguments)
 
     for option in reversed(_REQUEST_OPTIONS):
@@ -87,7 +87,7 @@ def _travel(
     osrm: dict[str, str] | None,
     osm: str | None,
     places: Path | None,
-    traffic: Path | None,
+    speed_factors: Path | None,
 ) -> "TravelSource | None":
     if sum(source is not None for source in (geodesic, osrm, osm)) > 1:
         raise InputError("--geodesic, --osrm and --osm are each a source of travel; give one")
@@ -98,10 +98,10 @@ def _travel(
             osrm,
             osm=osm,
             places=_read("places", places),
-            speed_factors=_read("speed_factors", traffic),
+            speed_factors=_read("speed_factors", speed_factors),
         )
-    if places or traffic:
-        raise InputError("--places and --traffic go with roads; add --osrm URL or --osm FILE")
+    if places or speed_factors:
+        raise InputError("--places and --speed-factors go with roads; add --osrm or --osm")
     if geodesic is None:
         return None
     from routeopt_tables.travel import GeodesicTravel

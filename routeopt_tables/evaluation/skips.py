@@ -25,7 +25,10 @@ WORDS = {
     "SKIPPED_IN_INJECTED_SOLUTION_CONSTRAINT": "The injected plan keeps it skipped.",
     "NO_VEHICLE": "There is no vehicle.",
     "FAR_FROM_ROAD": "It lies too far from any road. Check its coordinates.",
-    "DEPOT_FAR_FROM_ROAD": "Every vehicle starts or ends too far from any road. Check the depots.",
+    "DEPOT_FAR_FROM_ROAD": (
+        "Every vehicle starts or ends too far from any road. Check the depots, and that latitude "
+        "and longitude are not swapped."
+    ),
     obstacles.UNREACHABLE: "There is no way to reach it and come back.",
     obstacles.CAPACITY: "Its load of {load_type} is more than the vehicles can hold.",
     obstacles.WINDOWS: "It cannot be served within its time windows and the vehicles' shifts.",

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import re
 from importlib.resources import files
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import jinja2
@@ -36,31 +37,30 @@ def to_html(scene: Scene) -> str:
     )
 
 
-def _figures(scene: Scene) -> list[tuple[str, str, str, bool]]:
-    """The name, value and note of each key figure, and whether it needs attention."""
-    totals, fleet = scene.totals, scene.plan["routes"].height
+class _Figure(NamedTuple):
+    name: str
+    value: str
+    note: str
+    needs_attention: bool = False
+
+
+def _figures(scene: Scene) -> list[_Figure]:
+    totals, visits = scene.totals, scene.plan["visits"]
     cost, served = totals["total_cost"], totals["performed_shipment_count"]
     mandatory = totals["skipped_mandatory_shipment_count"]
-    hours, km = totals["total_duration_s"] / 3600, totals["travel_distance_m"] / 1000
-    late = int((scene.plan["visits"]["late_s"] > 0).sum())
+    km, late = totals["travel_distance_m"] / 1000, (visits["late_s"] > 0).sum()
+
+    def hours(of: str) -> str:
+        return f"{totals[f'{of}_duration_s'] / 3600:,.1f} h"
+
     return [
-        ("Cost", f"{cost:,.2f}", f"{cost / served:,.2f} a shipment" if served else "", False),
-        ("Served", f"{served:,}", f"{scene.plan['visits'].height:,} visits", False),
-        ("Skipped", f"{len(scene.skipped):,}", f"{mandatory:,} mandatory", mandatory > 0),
-        ("Vehicles", f"{len(scene.routes):,}", f"of {fleet:,}", False),
-        (
-            "Distance",
-            f"{km:,.0f} km",
-            f"{totals['travel_duration_s'] / 3600:,.1f} h of travel",
-            False,
-        ),
-        (
-            "Working time",
-            f"{hours:,.1f} h",
-            f"{totals['wait_duration_s'] / 3600:,.1f} h waiting",
-            False,
-        ),
-        ("Late visits", f"{late:,}", "after a soft deadline", False),
+        _Figure("Cost", f"{cost:,.2f}", f"{cost / served:,.2f} a shipment" if served else ""),
+        _Figure("Served", f"{served:,}", f"{visits.height:,} visits"),
+        _Figure("Skipped", f"{len(scene.skipped):,}", f"{mandatory:,} mandatory", mandatory > 0),
+        _Figure("Vehicles", f"{len(scene.routes):,}", f"of {scene.plan['routes'].height:,}"),
+        _Figure("Distance", f"{km:,.0f} km", f"{hours('travel')} of travel"),
+        _Figure("Working time", hours("total"), f"{hours('wait')} waiting"),
+        _Figure("Late visits", f"{late:,}", "after a soft deadline"),
     ]
 
 

@@ -1,15 +1,16 @@
 """A plan, with what only its inputs know: depots, capacities, names and skipped places."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import chain, groupby
 from typing import Any
 
 import polars as pl
 import polyline
 
 from ..model import build_model
+from ..travel.polylines import joined
 from ..travel.stops import Point, read_stops
 
 Row = dict[str, Any]
@@ -53,22 +54,20 @@ class Scene:
         limits = _by_vehicle(model["load_limits"])
         self.routes = []
         for row in plan["routes"].filter("is_used").to_dicts():
-            key, index = row["vehicle_id"], row["vehicle_index"]
+            vehicle_id, index = row["vehicle_id"], row["vehicle_index"]
             start, end = stops.starts[index].point, stops.ends[index].point
-            own = visits.get(key, [])
-            stop_points = [start, *map(point_of, own), end]
-            self.routes.append(
-                Route(
-                    row,
-                    own,
-                    transitions[key],
-                    breaks.get(key, []),
-                    costs.get(key, []),
-                    {limit["load_type"]: limit["max_load"] for limit in limits.get(key, [])},
-                    [point for point in (start, end) if point],
-                    _drawn(row, transitions[key]) or [point for point in stop_points if point],
-                )
+            points = [start, *map(point_of, visits[vehicle_id]), end]
+            route = Route(
+                row=row,
+                visits=visits[vehicle_id],
+                transitions=transitions[vehicle_id],
+                breaks=breaks[vehicle_id],
+                costs=costs[vehicle_id],
+                capacities={limit["load_type"]: limit["max_load"] for limit in limits[vehicle_id]},
+                depots=[point for point in (start, end) if point],
+                line=_drawn(row, transitions[vehicle_id]) or [point for point in points if point],
             )
+            self.routes.append(route)
 
 
 def point_of(visit: Row) -> Point | None:
@@ -76,9 +75,9 @@ def point_of(visit: Row) -> Point | None:
 
 
 def _by_vehicle(frame: pl.DataFrame) -> dict[str, list[Row]]:
-    rows: dict[str, list[Row]] = {}
+    rows: dict[str, list[Row]] = defaultdict(list)
     for row in frame.iter_rows(named=True):
-        rows.setdefault(row["vehicle_id"], []).append(row)
+        rows[row["vehicle_id"]].append(row)
     return rows
 
 
@@ -94,7 +93,7 @@ def _drawn(route: Row, transitions: list[Row]) -> list[Point]:
     """The plan's own line. A loaded response may hold any text there."""
     parts = [route["polyline"]] if route["polyline"] else [t["polyline"] for t in transitions]
     try:
-        points = [point for point, _ in groupby(chain(*map(polyline.decode, filter(None, parts))))]
+        points = joined(polyline.decode(part) for part in parts if part)
     except IndexError:
         return []
     return points if all(abs(lat) <= 90 and abs(lng) <= 180 for lat, lng in points) else []

@@ -1,6 +1,6 @@
 """Lines in the encoded polyline format, and their place in a plan's tables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, groupby
 
 import polars as pl
@@ -8,10 +8,16 @@ import polyline
 
 from ..model import Model, TimedRoute
 from .source import Line, TravelSource
+from .stops import Point
 
 
 def encode(line: Line) -> str | None:
     return polyline.encode(list(line)) if line else None
+
+
+def joined(lines: Iterable[Line]) -> list[Point]:
+    """One line through all of these, with no point twice in a row."""
+    return [point for point, _ in groupby(chain(*lines))]
 
 
 def add_polylines(
@@ -32,7 +38,7 @@ def add_polylines(
     if whole_routes:
         paths: list[str | None] = [None] * tables["routes"].height
         for route, legs in zip(routes, lines, strict=True):
-            paths[route.vehicle] = encode([point for point, _ in groupby(chain(*legs))])
+            paths[route.vehicle] = encode(joined(legs))
         drawn["routes"] = tables["routes"].with_columns(polyline=pl.Series(paths, dtype=pl.String))
     if transitions:
         encoded = pl.Series([encode(line) for line in chain(*lines)], dtype=pl.String)

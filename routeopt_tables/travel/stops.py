@@ -112,24 +112,22 @@ def read_stops(model: Model) -> Stops:
     ignored_vehicles = [bool(flag) for flag in model["vehicles"]["ignore"].to_list()]
 
     def read(table: str, prefix: str, tags: str, owner: str, ignored: list[bool]) -> list[Stop]:
-        own = (prefix + name for name in ("lat", "lng", "place_id", "heading", "side_of_road"))
-        columns = (model[table][name].to_list() for name in (owner, tags, *own))
+        place = (prefix + name for name in ("lat", "lng", "place_id", "heading", "side_of_road"))
+        rows = zip(*(model[table][name].to_list() for name in (owner, tags, *place)), strict=True)
         return [
             Stop(
-                table,
-                row,
-                prefix,
-                owner_id,
-                ignored[row],
-                places.get(place_id) if lat is None or lng is None else (lat, lng),
-                place_id,
-                names or (),
-                heading,
-                bool(side),
+                table=table,
+                row=row,
+                prefix=prefix,
+                owner_id=owner_id,
+                is_ignored=ignored[row],
+                point=places.get(place_id) if lat is None or lng is None else (lat, lng),
+                place_id=place_id,
+                tags=names or (),
+                heading=heading,
+                side_of_road=bool(side),
             )
-            for row, (owner_id, names, lat, lng, place_id, heading, side) in enumerate(
-                zip(*columns, strict=True)
-            )
+            for row, (owner_id, names, lat, lng, place_id, heading, side) in enumerate(rows)
         ]
 
     arrivals = read("visit_requests", "", "tags", "shipment_id", ignored_visits)

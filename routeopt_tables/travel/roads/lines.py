@@ -1,10 +1,10 @@
 """Ask a server's route service for the line of each leg."""
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby
 
 import polyline
 
+from ..polylines import joined
 from ..source import Line
 from .server import Refusal, Server
 from .terms import Waypoint
@@ -46,9 +46,8 @@ def draw_chain(server: Server, chain: Sequence[Leg], max_snap_m: float) -> dict[
         is_near = [waypoint["distance"] <= max_snap_m for waypoint in answer["waypoints"]]
         lines: dict[Leg, Line] = {}
         for at, (leg, found) in enumerate(zip(chain, answer["routes"][0]["legs"], strict=True)):
-            points = (p for step in found["steps"] for p in polyline.decode(step["geometry"]))
             if is_near[at] and is_near[at + 1]:
-                lines[leg] = [point for point, _ in groupby(points)]
+                lines[leg] = joined(polyline.decode(step["geometry"]) for step in found["steps"])
         return lines
     except (LookupError, TypeError, ValueError):
         raise server.nonsense("a route that is malformed") from None

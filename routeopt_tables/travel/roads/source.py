@@ -7,9 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import platformdirs
 import polars as pl
+from numpy.typing import NDArray
 
+from ...cache import cache_folder
 from ...errors import InputError
 from ...model import Model, TimedRoute, build_model
 from ..legs import UNREACHABLE_S, Legs, require_room
@@ -67,7 +68,7 @@ class RoadTravel:
         self._urls = {mode.lower(): url for mode, url in urls.items()}
         if unknown := self._urls.keys() - {DRIVING, WALKING}:
             raise InputError(f"{min(unknown)!r} is no travel mode; use {DRIVING} or {WALKING}")
-        self._cache_dir = Path(cache_dir or default_cache_dir())
+        self._cache_dir = Path(cache_dir or cache_folder("roads"))
         self._graph = OwnGraph(Path(osm), self._cache_dir) if osm else None
         self._side = TABLE_SIDE if osm else max_table_size
         self._map_version, self._max_snap_m = map_version, max_snap_m
@@ -102,23 +103,37 @@ class RoadTravel:
         duration_s = np.zeros((planes, count + 1, count + 1), dtype=np.int32)
         distance_m = np.zeros(duration_s.shape)
         for plane, profile in enumerate(profiles.keys if count else ()):
-            seconds, metres = duration_s[plane], distance_m[plane]
-            seconds[:-1, :-1] = seconds[-1, :-1] = seconds[:-1, -1] = UNREACHABLE_S
-            # A class of road is avoided where there is another way, and taken where there is none.
-            for variant in dict.fromkeys([profile, profile.unrestricted]):
-                if seconds.max() == UNREACHABLE_S:
-                    table = self._table(variant, axis.keys)
-                    near = table.snap_m <= self._max_snap_m
-                    opens = (seconds[:-1, :-1] == UNREACHABLE_S) & near & near[:, None]
-                    np.copyto(seconds[:-1, :-1], table.duration_s, where=opens)
-                    np.copyto(metres[:-1, :-1], table.distance_m, where=opens)
-                    seconds[-1, :-1][near] = seconds[:-1, -1][near] = 0
+            self._fill(duration_s[plane], distance_m[plane], profile, axis.keys)
         return Legs(
             duration_s,
             distance_m,
             **locate_stops(stops, axis, waypoint_of),
             vehicle_profile=np.minimum(profiles.locate(by_vehicle), planes - 1),
         )
+
+    def _fill(
+        self,
+        duration_s: NDArray[np.int32],
+        distance_m: NDArray[np.float64],
+        profile: Profile,
+        waypoints: Sequence[Waypoint],
+    ) -> None:
+        """One profile's legs. A stop far from any road is closed even to and from nowhere."""
+        between, from_nowhere, to_nowhere = (
+            duration_s[:-1, :-1],
+            duration_s[-1, :-1],
+            duration_s[:-1, -1],
+        )
+        between[:] = from_nowhere[:] = to_nowhere[:] = UNREACHABLE_S
+        for variant in profile.variants:
+            if duration_s.max() < UNREACHABLE_S:
+                return
+            table = self._table(variant, waypoints)
+            is_near = table.snap_m <= self._max_snap_m
+            opens = (between == UNREACHABLE_S) & is_near & is_near[:, None]
+            np.copyto(between, table.duration_s, where=opens)
+            np.copyto(distance_m[:-1, :-1], table.distance_m, where=opens)
+            from_nowhere[is_near] = to_nowhere[is_near] = 0
 
     def draw(self, model: Model, routes: Sequence[TimedRoute]) -> list[list[Line]]:
         stops, waypoint_of, profiles = read_stops(model), WaypointOf(model), vehicle_profiles(model)
@@ -130,7 +145,7 @@ class RoadTravel:
             )
         lines: dict[Profile, dict[object, Line]] = {profile: {} for profile in wanted}
         for profile, own in wanted.items():
-            for variant in dict.fromkeys([profile, profile.unrestricted]):
+            for variant in profile.variants:
                 if undrawn := [leg for leg in dict.fromkeys(own) if leg not in lines[profile]]:
                     lines[profile].update(self._lines(variant, undrawn))
         return [
@@ -202,8 +217,3 @@ class RoadTravel:
             closing(Server(url, profile, self._timeout_s, self._concurrency)) as server,
         ):
             yield server
-
-
-def default_cache_dir() -> Path:
-    stated = os.environ.get("ROUTEOPT_CACHE_DIR")
-    return Path(stated or platformdirs.user_cache_dir("routeopt-tables")) / "roads"

@@ -25,8 +25,9 @@ class Profile(NamedTuple):
         return "-no-".join((self.mode, *self.excluded))
 
     @property
-    def unrestricted(self) -> "Profile":
-        return Profile(self.mode)
+    def variants(self) -> list["Profile"]:
+        """A class of road is avoided where there is another way, and taken where there is none."""
+        return [self, Profile(self.mode)] if self.excluded else [self]
 
 
 class Waypoint(NamedTuple):

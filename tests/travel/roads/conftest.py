@@ -50,7 +50,7 @@ def tiny_url(tiny_graph):
 def private_cache_and_no_pauses(monkeypatch, tmp_path):
     monkeypatch.setattr(server, "FIRST_PAUSE_S", 0)
     monkeypatch.setattr(
-        "routeopt_tables.travel.roads.source.default_cache_dir", lambda: tmp_path / "roads"
+        "routeopt_tables.travel.roads.source.cache_folder", lambda name: tmp_path / "roads"
     )
 
 

@@ -10,6 +10,7 @@ from click.testing import CliRunner
 
 from routeopt_pipelines.cli import main
 from routeopt_tables import RoadTravel, plan_routes
+from tests.api.service.running import serving
 from tests.refereeing import judge
 from tests.travel.roads.island import APART, EAST, MOUNTAIN, NODES, WEST, tables_of
 
@@ -32,6 +33,7 @@ def routeopt(tmp_path, monkeypatch):
 def request(**options):
     visit = {"arrivalWaypoint": {"placeId": "mill", "vehicleStopover": True}}
     van = {"startLocation": {"latitude": WEST[0], "longitude": WEST[1]}, "costPerHour": 60}
+    van["startTimeWindows"] = [{"endTime": "2027-03-15T06:30:00Z"}]
     model = {
         "globalStartTime": "2027-03-15T06:00:00Z",
         "globalEndTime": "2027-03-15T18:00:00Z",
@@ -75,7 +77,7 @@ def test_a_request_gets_polylines_and_hears_what_it_does_not_get(solve_on_roads)
 def test_the_manuals_traffic_slows_a_request_that_considers_it(solve_on_roads):
     Path("traffic.csv").write_text(re.search(r"```csv\n(.*?)```", DOCS.read_text(), re.S)[1])
     free, slow = (
-        solve_on_roads(request(considerRoadTraffic=considers), "--traffic", "traffic.csv")
+        solve_on_roads(request(considerRoadTraffic=considers), "--speed-factors", "traffic.csv")
         for considers in (False, True)
     )
     assert slow["metrics"]["totalCost"] == pytest.approx(
@@ -101,13 +103,46 @@ def test_a_night_on_roads_outlives_its_server(routeopt, proxy):
     assert list(NODES["motorway"][::-1]) in drawn["features"][0]["geometry"]["coordinates"]
 
 
+def test_a_scenario_travels_on_roads_and_shows_no_password(routeopt, proxy):
+    for name, frame in tables_of([EAST], [{"cost_per_hour": 60}]).items():
+        frame.write_csv(f"{name}.csv")
+    scope = *DAY, "--region", "north"
+    routeopt("load", "shipments.csv", "vehicles.csv", *scope)
+    url = proxy.url.replace("//", "//me:hunter2@")
+    Path("warehouse/routeopt.toml").write_text(f'osrm = "{url}"')
+    routeopt("run", *DAY)
+    slow = "vehicles=SELECT *, 2 AS travel_duration_multiple FROM vehicles"
+    routeopt("scenario", "slow", *scope, "--set", slow)
+    ratios = (
+        "SELECT scenario_hours / current_hours, scenario_km / current_km FROM scenario_comparison"
+    )
+    [row] = json.loads(routeopt("sql", ratios, "--format", "json"))
+    assert list(row.values()) == pytest.approx([2, 1])
+    assert None not in proxy.logins
+    assert "hunter2" not in routeopt("report", *DAY, "-o", "-") + routeopt("sql", "FROM runs")
+
+
+def test_the_service_travels_on_roads_and_outlives_their_server(proxy, tmp_path):
+    (places := tmp_path / "places.csv").write_text(f"place_id,lat,lng\nmill,{EAST[0]},{EAST[1]}\n")
+    flags = "--osrm", proxy.url.replace("//", "//me:hunter2@"), "--places", places
+    asked = request(populatePolylines=True)
+    with serving(tmp_path, *flags) as service:
+        response = service.post(json=asked).json()
+        proxy.spoil = lambda path, *answer: (500, b"")
+        refusal = service.post(json=asked)
+    judge(asked, response)
+    assert NODES["motorway"] in polyline.decode(response["routes"][0]["routePolyline"]["points"])
+    assert refusal.status_code == 500 and "HTTP status 500" in refusal.text
+    assert "hunter2" not in refusal.text + (tmp_path / "serve.log").read_text()
+
+
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
         (["--geodesic", "5", "--osrm", "http://127.0.0.1:1"], "give one"),
         (["--osrm", "cycling=http://127.0.0.1:1"], "no travel mode"),
         (["--osrm", "http://127.0.0.1:1", "--osrm", "http://127.0.0.1:2"], "two servers"),
-        (["--traffic", DOCS], "go with roads"),
+        (["--speed-factors", DOCS], "go with roads"),
     ],
 )
 def test_flags_that_do_not_go_together_are_refused(routeopt, flags, message):

@@ -10,13 +10,13 @@ from ..schema.warehouse import REJECTED_ROWS
 from .bad_rows import refusal, rejected_rows
 from .cells import type_cells
 from .doubts import doubts_about
-from .headers import name_columns, own_columns
+from .headers import PARTITION_COLUMNS, name_columns, own_columns
 from .options import ClockOf, ReadOptions, Scope
 from .references import Lookup, resolve_references
 from .sheet import ROW, Sheet
 
 _SHEET = "__sheet__"
-_SCOPE = list(Scope._fields)
+_SCOPE = list(PARTITION_COLUMNS)
 
 
 @dataclass(frozen=True)
@@ -73,11 +73,11 @@ def make_batch(sheets: Sequence[Sheet], options: ReadOptions) -> Batch:
         raise refusal(emptied, " and no good one; nothing was stored")
     rejected = [rejected_rows(sheet) for sheet in sheets if sheet.problems]
     return Batch(
-        _split(sheets, options), pl.concat([REJECTED_ROWS.empty(), *rejected]), notices_of(sheets)
+        _split(sheets, options), pl.concat([REJECTED_ROWS.empty(), *rejected]), _notices(sheets)
     )
 
 
-def notices_of(sheets: Sequence[Sheet]) -> list[str]:
+def _notices(sheets: Sequence[Sheet]) -> list[str]:
     """What the user should know about sheets that were read."""
     notices = [notice for sheet in sheets for notice in sheet.notices]
     for name in dict.fromkeys(sheet.table.name for sheet in sheets):

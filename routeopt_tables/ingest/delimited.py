@@ -24,15 +24,13 @@ def read_delimited(data: bytes, source: str, table: Table) -> Sheet:
         raise InputError(f"{source} is empty; a table with no rows still needs its header")
     head = data[:_HEAD_BYTES].decode(errors="ignore")
     heads = {separator: _first_rows(head, separator) for separator in _SEPARATORS}
-    separator = max(
-        heads, key=lambda s: max(((known_count(r, table), len(r)) for r in heads[s]), default=(0,))
-    )
+    separator = max(heads, key=lambda separator: _best_header(heads[separator], table))
     position = header_position(heads[separator], table, source)
     header = heads[separator][position]
-    regular = _read_regular(data, separator, position + 1, len(header))
-    cells, ragged = (
-        (regular, {}) if regular is not None else _read_any(data, separator, position, source)
-    )
+    cells = _read_regular(data, separator, position + 1, len(header))
+    ragged: dict[int, int] = {}
+    if cells is None:
+        cells, ragged = _read_any(data, separator, position, source)
     cells = cells.with_columns((pl.int_range(pl.len()) + position + 2).alias(ROW))
     sheet = Sheet(source, table, under_header(cells, header, source), separator)
     reasons = [
@@ -41,8 +39,14 @@ def read_delimited(data: bytes, source: str, table: Table) -> Sheet:
         for count in ragged.values()
     ]
     sheet.complain(pl.Series(list(ragged)), None, pl.Series(reasons))
-    sheet.frame = sheet.frame.filter(~pl.col(ROW).is_in(list(ragged))) if ragged else sheet.frame
+    if ragged:
+        sheet.frame = sheet.frame.filter(~pl.col(ROW).is_in(list(ragged)))
     return sheet
+
+
+def _best_header(rows: list[list[str]], table: Table) -> tuple[int, int]:
+    """The most known columns that a row names, and that row's width."""
+    return max(((known_count(row, table), len(row)) for row in rows), default=(0, 0))
 
 
 def _first_rows(head: str, separator: str) -> list[list[str]]:

@@ -1,13 +1,16 @@
 """The few shipments of a long table that break a rule if any of them does."""
 
+from collections.abc import Iterator
 from itertools import combinations
 
 import polars as pl
 
-from ..schema import MODEL_TABLES
-from ..schema.declarations import INSTANT, SECONDS
+from ..schema.declarations import FLAG, INSTANT, SECONDS, TEXTS, Column
+from ..schema.shipments import SHIPMENTS
+from .headers import PARTITION_COLUMNS
+from .numbers import NUMERIC_KINDS
 
-_POSITION = "__position__"
+_POSITION, _PATTERN = "__position__", "__pattern__"
 
 
 def extreme_shipments(frame: pl.DataFrame) -> pl.DataFrame:
@@ -16,29 +19,40 @@ def extreme_shipments(frame: pl.DataFrame) -> pl.DataFrame:
     So among the rows that set the same cells, it is enough to try those in which a value or a
     difference is least or greatest, one for each list, and those that repeat an id.
     """
-    table = MODEL_TABLES["shipments"]
-    kinds = {name: column.kind for name in frame.columns if (column := table.column(name))}
-    numbers = [name for name in kinds if frame[name].dtype.is_numeric()]
-    measures = [pl.col(name) for name in kinds if name in numbers or kinds[name] == INSTANT]
-    for kind in (INSTANT, SECONDS):
-        alike = [pl.col(name).to_physical() for name in kinds if kinds[name] == kind]
-        measures += [first - second for first, second in combinations(alike, 2)]
-    bits = [pl.col(name).is_null() for name in kinds]
-    bits += [pl.col(name).eq_missing(0) for name in numbers]
-    bits += [pl.col(name).fill_null(False) for name in kinds if frame[name].dtype == pl.Boolean]
-    pattern = pl.sum_horizontal(b.cast(pl.UInt64) * 2 ** (n % 63) for n, b in enumerate(bits))
-
-    position = pl.col(_POSITION)
+    declared = [column for name in frame.columns if (column := SHIPMENTS.column(name))]
     numbered = frame.with_row_index(_POSITION)
-    ends = [position.first()]
-    ends += [end(measure) for measure in measures for end in (position.min_by, position.max_by)]
-    groups = numbered.group_by(pattern.alias("__pattern__"))
-    found = list(groups.agg(end.alias(str(n)) for n, end in enumerate(ends)).drop("__pattern__"))
-    for name in kinds:
-        if frame[name].dtype == pl.List:
-            listed = numbered.select(_POSITION, "service_date", "region", name).drop_nulls(name)
-            found.append(listed.unique(["service_date", "region", name])[_POSITION])
-    keys = frame.select("service_date", "region", "shipment_id").hash_rows()
+    found = _extremes(numbered, declared)
+    for name in (column.name for column in declared if column.kind == TEXTS):
+        listed = numbered.select(_POSITION, *PARTITION_COLUMNS, name).drop_nulls(name)
+        found.append(listed.unique([*PARTITION_COLUMNS, name])[_POSITION])
+    keys = frame.select(*PARTITION_COLUMNS, "shipment_id").hash_rows()
     if keys.n_unique() < len(keys):
         found.append(keys.is_duplicated().arg_true())
     return frame[pl.concat(found).drop_nulls().unique().sort()]
+
+
+def _extremes(numbered: pl.DataFrame, declared: list[Column]) -> list[pl.Series]:
+    """In each group of like rows, the positions of the first, and of each measure's two ends."""
+    position = pl.col(_POSITION)
+    picks = [position.first()]
+    for measure in _measures(declared):
+        picks += [position.min_by(measure), position.max_by(measure)]
+    groups = numbered.group_by(_pattern(declared).alias(_PATTERN))
+    picked = groups.agg(pick.alias(str(number)) for number, pick in enumerate(picks))
+    return picked.drop(_PATTERN).get_columns()
+
+
+def _measures(declared: list[Column]) -> Iterator[pl.Expr]:
+    """Each number and time, and the difference of any two times or any two lengths of time."""
+    yield from (pl.col(c.name) for c in declared if c.kind in (*NUMERIC_KINDS, INSTANT))
+    for kind in (INSTANT, SECONDS):
+        alike = [pl.col(c.name).to_physical() for c in declared if c.kind == kind]
+        yield from (first - second for first, second in combinations(alike, 2))
+
+
+def _pattern(declared: list[Column]) -> pl.Expr:
+    """One number whose bits tell which cells of a row are empty, zero or true."""
+    bits = [pl.col(c.name).is_null() for c in declared]
+    bits += [pl.col(c.name).eq_missing(0) for c in declared if c.kind in NUMERIC_KINDS]
+    bits += [pl.col(c.name).fill_null(False) for c in declared if c.kind == FLAG]
+    return pl.sum_horizontal(bit.cast(pl.UInt64) * 2 ** (at % 63) for at, bit in enumerate(bits))

@@ -1,32 +1,20 @@
-"""Numbers and lengths of time as people write them."""
+"""Columns of numbers and lengths of time, and the decimal mark that a sheet uses."""
 
-import re
-import unicodedata
-from decimal import Decimal
 from functools import cached_property
 
 import polars as pl
 
 from ..schema.declarations import INTEGER, NUMBER, SECONDS, Column
-from .sheet import BadValue, Sheet
+from .amounts import NOT_A_NUMBER, parse_doubtful_load, parse_duration, parse_quantity
+from .sheet import Sheet
 
 NUMERIC_KINDS = (INTEGER, NUMBER, SECONDS)
 
-_OTHER_MARK = {".": ",", ",": "."}
+# Each may be followed by a unit. `1,500` reads either way, and `1,500,000` has no decimal mark.
 _EITHER_WAY = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}(?:\s*\p{L}.*)?$"
 _LAST_MARK = r"^[+-]?[\d.,'’\s]*?([.,])\d+(?:[eE][+-]?\d+)?(?:\s*\p{L}.*)?$"  # noqa: RUF001
 _ONLY_GROUPS = r"^[+-]?\d{1,3}(?:[.,]\d{3}){2,}$"
 _CURRENCY = r"(?i)^(?:\p{Sc}|chf|eur|usd|gbp)\s*|\s*(?:\p{Sc}|chf|eur|usd|gbp)$"
-_NOT_A_NUMBER = "is not a number; write one, or leave it empty"
-_SECONDS_IN = {
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1),
-    **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 60),
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3_600),
-    **dict.fromkeys(("d", "day", "days"), 86_400),
-}
-# With the days before it that pandas, Python and DuckDB write.
-_CLOCK = re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,9}):([0-5]\d):([0-5]\d)(?:\.0+)?")
-_AMOUNT = re.compile(r"(\d[\d.,]{0,20})\s*([a-z]+)\.?\s*")
 
 
 class NumberReader:
@@ -61,7 +49,7 @@ class NumberReader:
 
     def _checked(self, cells: pl.Series, numbers: pl.Series, column: Column) -> pl.Series:
         sheet, finite = self._sheet, numbers.is_finite()
-        sheet.complain_of_values(cells, ~finite, _NOT_A_NUMBER)
+        sheet.complain_of_values(cells, ~finite, NOT_A_NUMBER)
         if column.kind == NUMBER:
             return numbers
         # A float holds whole numbers exactly only up to 2**53; larger ones come from the cells.
@@ -100,9 +88,9 @@ class NumberReader:
         if numbers.null_count() == cells.null_count():
             return numbers
         rest = cells.set(numbers.is_not_null(), None)
-        parse = _duration if column.kind == SECONDS else _quantity
+        parse = parse_duration if column.kind == SECONDS else parse_quantity
         if column.name.startswith("load_") and numbers.is_null().all():
-            parse = _doubtful_load
+            parse = parse_doubtful_load
         unit = column.name.rpartition("_")[2]
         slow = self._sheet.parse(rest, lambda text: parse(text, mark, unit), pl.Float64())
         return numbers.fill_null(slow)
@@ -147,46 +135,3 @@ def _without_currency(cells: pl.Series) -> pl.Series:
         return cells
     bare = cells.str.replace(_CURRENCY, "")
     return bare.zip_with(bare != "", cells)
-
-
-def _quantity(text: str, mark: str, unit: str) -> float:
-    """A number, perhaps with thousands separators and the unit of its column."""
-    text = unicodedata.normalize("NFKC", text).lower().replace("\N{MINUS SIGN}", "-")
-    return float(_number(text.removesuffix(unit).strip(), mark))
-
-
-def _doubtful_load(text: str, mark: str, unit: str) -> float:
-    """A cell of a column such as `load_id`, which has the name of a load but no plain number."""
-    try:
-        return _quantity(text, mark, unit)
-    except BadValue:
-        raise BadValue(
-            "is not a number, and a column that starts with load_ holds a load; write one, "
-            "or name the column with --keep if it is your own"
-        ) from None
-
-
-def _number(text: str, mark: str) -> Decimal:
-    group = f"[{_OTHER_MARK[mark]} '\N{RIGHT SINGLE QUOTATION MARK}]"
-    if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}({group}\d{{3}})+([{mark}]\d+)?", text):
-        text = re.sub(group, "", text)
-    if not re.fullmatch(r"[+-]?\d+([.,]\d+)?(e[+-]?\d{1,3})?", text):
-        raise BadValue(_NOT_A_NUMBER)
-    return Decimal(text.replace(",", "."))
-
-
-def _duration(text: str, mark: str, unit: str) -> float:
-    text = unicodedata.normalize("NFKC", text).lower()
-    if clock := _CLOCK.fullmatch(text):
-        days, hours, minutes, seconds = map(int, clock.groups("0"))
-        return ((days * 24 + hours) * 60 + minutes) * 60 + seconds
-    if re.fullmatch(r"\d+:\d\d", text):
-        raise BadValue("may be hours or minutes; write all three parts, as in 00:05:00")
-    amounts = text.removeprefix("pt")
-    parts = _AMOUNT.findall(amounts)
-    try:
-        if parts and not _AMOUNT.sub("", amounts) and all(u in _SECONDS_IN for _, u in parts):
-            return float(sum(_number(amount, mark) * _SECONDS_IN[u] for amount, u in parts))
-        return _quantity(text, mark, unit)
-    except BadValue:
-        raise BadValue("is not a length of time; write seconds, 5 min or 00:05:00") from None

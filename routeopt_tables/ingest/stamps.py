@@ -8,7 +8,7 @@ from enum import IntEnum
 
 from .sheet import BadValue
 
-EPOCH = datetime(1970, 1, 1)
+_EPOCH = datetime(1970, 1, 1)
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _EXCEL_DAYS = range(25_569, 73_051)  # 1970 to 2099
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -78,8 +78,8 @@ def parse_time(text: str, order: str | None) -> tuple[Form, timedelta]:
     if day is None:
         return Form.NEEDS_DATE_AND_ZONE, clock
     if found["zone"]:
-        return Form.INSTANT, day - EPOCH + clock - _offset(found["zone"])
-    return Form.NEEDS_ZONE, day - EPOCH + clock
+        return Form.INSTANT, day - _EPOCH + clock - _offset(found["zone"])
+    return Form.NEEDS_ZONE, day - _EPOCH + clock
 
 
 def _plain(text: str) -> str:
@@ -91,7 +91,7 @@ def _from_number(text: str) -> tuple[Form, timedelta]:
     number = float(text)
     days = timedelta(seconds=round(min(number, 1e6) * 86_400))
     if int(number) in _EXCEL_DAYS:
-        return Form.NEEDS_ZONE, _EXCEL_EPOCH - EPOCH + days
+        return Form.NEEDS_ZONE, _EXCEL_EPOCH - _EPOCH + days
     if number < 1 and "." in text:
         return Form.NEEDS_DATE_AND_ZONE, days
     if number >= 1e9:

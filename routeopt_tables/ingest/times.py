@@ -1,4 +1,4 @@
-"""Columns of dates and times: zones, daylight saving, times of day and midnight."""
+"""Columns of dates and times: zones, daylight saving and times of day."""
 
 from collections.abc import Callable, Mapping
 from datetime import UTC, date, datetime, timedelta
@@ -9,21 +9,12 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from ..schema.declarations import INSTANT
+from .midnight import across_midnight, from_day_start
 from .options import Clock
 from .sheet import ROW, Sheet
 from .stamps import Form, UnclearOrder, order_shown, parse_date, parse_time
 
-_HOUR_US = 3_600_000_000
-_DAY_US = 24 * _HOUR_US
 _STAMP = pl.Struct({"form": pl.UInt8, "us": pl.Int64})
-
-# The side that opens a span, the side that closes it, and how many hours it may last overnight.
-# A longer window, such as 12:00 to 08:00, is more likely a slip, and is left for validation.
-_OVERNIGHT = (
-    ("start_", "end_", 24),
-    ("pickup_", "delivery_", 16),
-    *((side, side, 16) for side in ("start_", "end_", "pickup_", "delivery_", "break_", "")),
-)
 
 
 class TimeReader:
@@ -106,17 +97,14 @@ class TimeReader:
     ) -> pl.DataFrame:
         """Microseconds since the service date's midnight, for the cells that name no date."""
         alone = pl.when(pl.col("form") == int(Form.NEEDS_DATE_AND_ZONE)).then("us")
-        times = pl.DataFrame(s.select(alone.alias(name)).to_series() for name, s in stamps.items())
+        times = pl.DataFrame({name: stamp.select(alone)["us"] for name, stamp in stamps.items()})
         if all(column.null_count() == len(column) for column in times):
             return times
         for region, clock in clocks.items():
             if clock.day_start:
-                opening = (clock.day_start.hour * 60 + clock.day_start.minute) * 60_000_000
-                early = self._sheet.frame["region"].eq_missing(region) & (pl.all() < opening)
-                times = times.with_columns(pl.all() + early.cast(pl.Int64) * _DAY_US)
-        for opener, closer, hours in _OVERNIGHT:
-            times = _past_midnight(times, opener, closer, hours)
-        return times
+                in_region = self._sheet.frame["region"].eq_missing(region)
+                times = from_day_start(times, in_region, clock.day_start)
+        return across_midnight(times)
 
     def _require_zone(
         self, cells: pl.Series, is_local: pl.Series, clocks: Mapping[str | None, Clock]
@@ -151,12 +139,12 @@ class TimeReader:
         instants = wall.dt.replace_time_zone("UTC")
         for clock in set(clocks.values()):
             regions = [region for region, other in clocks.items() if other == clock]
-            local = stamp["form"] != Form.INSTANT
+            is_local = (stamp["form"] != Form.INSTANT).fill_null(False)
             if len(regions) < len(clocks):
-                local &= frame["region"].is_in(regions, nulls_equal=True)
-            if local.any():
-                placed = localize(self._sheet, wall.set(~local.fill_null(False), None), clock)
-                instants = placed.zip_with(local.fill_null(False), instants)
+                is_local &= frame["region"].is_in(regions, nulls_equal=True)
+            if is_local.any():
+                placed = _localize(self._sheet, wall.set(~is_local, None), clock)
+                instants = placed.zip_with(is_local, instants)
         return instants
 
 
@@ -167,7 +155,7 @@ def on_date(sheet: Sheet, day: date, clock: Clock) -> None:
     sheet.frame = sheet.frame.drop("service_date", "region")
 
 
-def localize(sheet: Sheet, wall: pl.Series, clock: Clock) -> pl.Series:
+def _localize(sheet: Sheet, wall: pl.Series, clock: Clock) -> pl.Series:
     """The instants at which a zone's clocks show the given times."""
     zone = clock.timezone or "UTC"
     distinct = wall.drop_nulls().unique()
@@ -189,26 +177,6 @@ def localize(sheet: Sheet, wall: pl.Series, clock: Clock) -> pl.Series:
                 "choose with --dst earlier or --dst later (dst in routeopt.toml)",
             )
     return wall.replace_strict(distinct, placed, default=None, return_dtype=placed.dtype)
-
-
-def _past_midnight(times: pl.DataFrame, opener: str, closer: str, hours: int) -> pl.DataFrame:
-    """Where a span closes before it opens, move its early times to the next day."""
-    opening = [f"{opener}earliest", *([f"{opener}latest"] if opener != closer else [])]
-    closing = [f"{closer}latest", *([f"{closer}earliest"] if opener != closer else [])]
-    opening, closing = ([name for name in names if name in times] for names in (opening, closing))
-    if not opening or not closing:
-        return times
-    start, end = pl.coalesce(opening), pl.coalesce(closing)
-    is_reversed = end <= start if hours == 24 else end < start
-    overnight = is_reversed & (end + _DAY_US - start <= hours * _HOUR_US)
-    moved = [name for name in times.columns if opener != closer or name.startswith(opener)]
-    return times.with_columns(
-        pl.when(overnight & ((pl.col(name) * 2 < start + end) | pl.lit(name == closing[0])))
-        .then(pl.col(name) + _DAY_US)
-        .otherwise(name)
-        .alias(name)
-        for name in moved
-    )
 
 
 def _as_text(name: str) -> pl.Expr:

@@ -5,8 +5,6 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from google.maps.routeoptimization_v1 import types
-
 from ..errors import InputError
 from ..settings import Settings
 from ..travel import TravelSource
@@ -15,10 +13,9 @@ from . import uris
 from .optimize import Answer, answer
 from .paths import value_at
 from .reading import named, read_document, read_request
-from .shapes import Document, shape_of
+from .shapes import BATCH_REQUEST, Document
 from .writing import response_bytes
 
-BATCH_REQUEST = shape_of(types.BatchOptimizeToursRequest.pb().DESCRIPTOR)
 MAX_MODELS = 10_000
 _SUFFIXES = (".json", *uris.TEXT_SUFFIXES)
 

@@ -1,19 +1,12 @@
-"""Judge anybody's response against its request, and bring it into tables."""
+"""Judge anybody's response against its request."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import UTC, datetime
 
-import polars as pl
-
-from ..errors import InputError
 from ..evaluation import Evaluation
 from ..plan import Plan
-from ..stages import check_places
 from ..travel import MatrixTravel, TravelSource
-from ..validation import Code, Finding, findings_table
 from .figures import has_figures, misreported
-from .given_details import with_own_details
 from .given_plan import GivenPlan, read_plan
 from .optimize import prepare_request
 from .reading import Source, naming, read_request, read_response
@@ -22,7 +15,6 @@ from .shapes import Document
 
 # Services differ a little in the earth's radius and in how they round.
 _LEG_TOLERANCE = 0.005
-_MOST_FAULTS_SHOWN = 20
 
 
 @dataclass(frozen=True)
@@ -49,44 +41,10 @@ def check_response(
     asked, answered = read_request(request), read_response(response)
     with naming(request):
         plan = read_plan(prepare_request(asked, travel)[1], answered)
-    return _verdict(plan, plan.evaluate(), answered)
+    return verdict_on(plan, plan.evaluate(), answered)
 
 
-def load_request(
-    request: Source, response: Source | None = None
-) -> tuple[dict[str, pl.DataFrame], Plan | None]:
-    """A request's tables, and the plan in its response with every figure worked out anew."""
-    asked = read_request(request)
-    answered = None if response is None else read_response(response)
-    with naming(request):
-        tables, problem = prepare_request(asked)
-        if answered is None:
-            check_places(problem)
-            return tables, None
-        given = read_plan(problem, answered)
-    evaluation = given.evaluate()
-    verdict = _verdict(given, evaluation, answered)
-    with naming(response):
-        if not answered.get("routes") and problem.model["vehicles"].height:
-            raise InputError("the response has no routes; load the request alone")
-        if verdict.broken_rules:
-            shown = "\n  ".join(verdict.broken_rules[:_MOST_FAULTS_SHOWN])
-            raise InputError(
-                f"the plan breaks its request's rules; is it the right one?\n  {shown}"
-            )
-    warnings = [
-        Finding(Code.WARNING_MISREPORTED_FIGURE, f"In the response, {figure}.")
-        for figure in verdict.misreported_figures[:_MOST_FAULTS_SHOWN]
-    ]
-    frames = with_own_details(evaluation.tables, answered)
-    frames["plans"] = frames["plans"].with_columns(
-        created_at=datetime.now(UTC), travel_source=pl.lit("a loaded response")
-    )
-    frames["validation_errors"] = findings_table([*problem.warnings, *warnings])
-    return tables, Plan.from_tables(frames)
-
-
-def _verdict(plan: GivenPlan, evaluation: Evaluation, response: Document) -> Verdict:
+def verdict_on(plan: GivenPlan, evaluation: Evaluation, response: Document) -> Verdict:
     broken = [*plan.faults, *map(str, evaluation.violations), *_wrong_legs(plan)]
     is_unreadable = plan.faults or any(v.rule == "route_form" for v in evaluation.violations)
     if is_unreadable or not (has_figures(response) or not response.get("routes")):

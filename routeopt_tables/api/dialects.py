@@ -1,10 +1,7 @@
 """Bring parsed data of any dialect to a document, and name what does not belong in it."""
 
-import difflib
-import re
 import reprlib
-from collections.abc import Iterator, Mapping
-from functools import cache
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -13,7 +10,7 @@ from google.protobuf.message import Message
 
 from ..validation import Code, Finding, ValidationError, request_finding
 from ..validation.field_paths import keyed
-from .deprecated import DEPRECATED_FIELDS
+from .field_names import mistaken_for, no_such_field, spellings_of
 from .messages import from_message, protobuf_of
 from .shapes import Document, Field, Shape
 from .syntax import MAX_DEPTH, Members, TextMembers, too_deep
@@ -25,38 +22,15 @@ _KEY = Field("key", "string")
 
 def normalise(data: Any, shape: Shape) -> Document:
     """Raises `ValidationError` with every unknown field and ill-formed value."""
+    names = [name for name, _ in data] if isinstance(data, Members) else []
+    if other := mistaken_for(names, shape):
+        message = f"This is {other}, where the message {shape.name} is needed."
+        raise ValidationError([request_finding(Code.UNSPECIFIED, "", message)])
     reader = _Reader(shape)
     document = reader.message(data, shape, "", depth=0)
     if reader.faults:
         raise ValidationError(reader.faults)
     return document
-
-
-@cache
-def _spellings(shape: Shape) -> dict[str, Field]:
-    fields = [*shape.fields.values(), *DEPRECATED_FIELDS.get(shape.name, ())]
-    return {name: f for f in fields for name in (f.python_name, f.name, f.json_name)}
-
-
-def _homes(name: str, shape: Shape, path: str = "", depth: int = 0) -> Iterator[str]:
-    """The paths at which a field of this name does belong."""
-    if name in _spellings(shape):
-        yield path.rstrip(".") or "the top level"
-    for field in shape.fields.values() if depth < 6 else ():
-        if field.shape:
-            yield from _homes(name, field.shape, f"{path}{field.name}.", depth + 1)
-
-
-def _nearest(name: str, known: list[str]) -> list[str]:
-    """The one most like it, if any is: by letters, or else by words in any order."""
-
-    def words(text: str) -> str:
-        return " ".join(sorted(word.lower() for word in re.findall("[A-Z]?[a-z0-9]+", text)))
-
-    by_words = {words(field): field for field in known}
-    return difflib.get_close_matches(name, known, 1) or [
-        by_words[near] for near in difflib.get_close_matches(words(name), by_words, 1)
-    ]
 
 
 def _show(value: Any) -> str:
@@ -87,7 +61,7 @@ class _Reader:
     def message(self, data: Any, shape: Shape, path: str, depth: int) -> Document:
         if depth > MAX_DEPTH:
             raise too_deep()
-        members, spellings = self.members(data, path), _spellings(shape)
+        members, spellings = self.members(data, path), spellings_of(shape)
         given: dict[str, list[Any]] = {}
         for name, value in members:
             if (field := spellings.get(name)) is None:
@@ -179,13 +153,4 @@ class _Reader:
             return
         self.unknown.add((shape, name))
         name = name[:100].encode(errors="replace").decode()
-        known = [f.name if "_" in name else f.json_name for f in shape.fields.values()]
-        hints = [f"did you mean {near!r}?" for near in _nearest(name, known)]
-        if homes := sorted(_homes(name, self.root), key=len)[:3]:
-            hints.insert(0, f"it belongs at {' or '.join(homes)}")
-        if "operator" in name.lower():
-            hints = ["version 1 of the API has no vehicle operators; put shifts on the vehicles"]
-        hint = "; or ".join(hints) or f"its fields are {', '.join(known) or 'none'}"
-        message = f"{shape.name} has no field {name!r}; {hint}"
-        where = f"{path}.{name}" if path else name
-        self.refuse(where, message if message.endswith("?") else f"{message}.")
+        self.refuse(f"{path}.{name}" if path else name, no_such_field(name, shape, self.root))

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import polars as pl
 
+from ..schema.travel import MATRICES
 from ..travel import UNREACHABLE_S
 from ..validation import Code, Finding, request_finding
 from .shapes import Document
@@ -104,31 +105,39 @@ def matrix_fields(table: pl.DataFrame, prefixes: Mapping[str, str]) -> Document:
     A leg with no row is closed, unless it ends where it starts.
     """
     table = table.cast({pl.Categorical: pl.String}).with_columns(pl.col("profile").fill_null(""))
-    names = {c: table[c].unique(maintain_order=True) for c in ("profile", "origin", "destination")}
-    cells = tuple(
-        table[c].cast(pl.Enum(known)).to_physical().to_numpy() for c, known in names.items()
-    )
-    profiles, sources, destinations = (known.to_list() for known in names.values())
-    seconds = np.full((len(profiles), len(sources), len(destinations)), UNREACHABLE_S, np.int64)
-    columns = {name: column for column, name in enumerate(destinations)}
-    for row, name in enumerate(sources):
-        if name in columns:
-            seconds[:, row, columns[name]] = 0
-    seconds[cells] = table["duration_s"].to_numpy()
-    meters, has_meters = np.zeros(seconds.shape), np.zeros(seconds.shape, dtype=bool)
-    meters[cells] = table["distance_m"].fill_null(0).to_numpy()
-    has_meters[cells] = table["distance_m"].is_not_null().to_numpy()
+    axes = {name: table[name].unique(maintain_order=True) for name in MATRICES.key}
+    seconds, meters, has_meters = _dense(table, axes)
     profiles, sources, destinations = (
-        (prefixes.get(column, "") + known).to_list() for column, known in names.items()
+        (prefixes.get(name, "") + axis).to_list() for name, axis in axes.items()
     )
     matrices = [
         {
             "vehicle_start_tag": profile,
             "rows": [
-                {"durations": seconds[p, r], "meters": meters[p, r] if has else []}
-                for r, has in enumerate(has_meters[p].any(axis=1))
+                {"durations": seconds[plane, row], "meters": meters[plane, row] if has_any else []}
+                for row, has_any in enumerate(has_meters[plane].any(axis=1))
             ],
         }
-        for p, profile in enumerate(profiles)
+        for plane, profile in enumerate(profiles)
     ]
     return {_MATRICES: matrices, _SOURCES: sources, _DESTINATIONS: destinations}
+
+
+def _dense(
+    table: pl.DataFrame, axes: Mapping[str, pl.Series]
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """By profile, origin and destination: the seconds, the metres, and whether those are given."""
+    shape = tuple(map(len, axes.values()))
+    cells = tuple(
+        table[name].cast(pl.Enum(axis)).to_physical().to_numpy() for name, axis in axes.items()
+    )
+    seconds = np.full(shape, UNREACHABLE_S, np.int64)
+    columns = {name: column for column, name in enumerate(axes["destination"])}
+    for row, name in enumerate(axes["origin"]):
+        if name in columns:
+            seconds[:, row, columns[name]] = 0
+    seconds[cells] = table["duration_s"].to_numpy()
+    meters, has_meters = np.zeros(shape), np.zeros(shape, dtype=bool)
+    meters[cells] = table["distance_m"].fill_null(0).to_numpy()
+    has_meters[cells] = table["distance_m"].is_not_null().to_numpy()
+    return seconds, meters, has_meters

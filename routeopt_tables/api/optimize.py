@@ -1,8 +1,7 @@
 """OptimizeTours: a request in, a response out, in each of the API's modes."""
 
 import time
-from collections.abc import Iterator, Sequence
-from itertools import chain, repeat
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -11,7 +10,6 @@ from google.maps.routeoptimization_v1 import types
 from ..model import build_model
 from ..model.objectives import objective_costs
 from ..plan import Plan
-from ..replanning import injected_routes
 from ..settings import DEFAULT_SETTINGS, Settings
 from ..stages import (
     DETECT,
@@ -19,15 +17,12 @@ from ..stages import (
     check_places,
     plan_problem,
     prepare,
-    require_travel,
 )
 from ..travel import TravelSource
-from ..travel.polylines import encode, joined
-from ..travel.source import Line
 from ..validation import Code, Finding, ValidationError, findings_table
-from .labels import resolve_labels
 from .messages import to_message
 from .reading import Source, naming, read_request
+from .refreshing import redrawn_routes
 from .response import plan_to_response, validation_errors
 from .shapes import Document
 from .to_tables import flatten
@@ -90,7 +85,9 @@ def answer(
             extra = {} if mode == "VALIDATE_ONLY" else _transformed(request, tables)
             return Answer(_reply(request) | extra, problem.warnings, tables)
         if request.get("refresh_details_routes") and mode != DETECT:
-            response = _reply(request, problem.warnings) | {"routes": _redrawn(request, problem)}
+            response = _reply(request, problem.warnings) | {
+                "routes": redrawn_routes(request, problem)
+            }
             return Answer(response, problem.warnings, tables)
         plan = plan_problem(problem, settings)
     except ValidationError as error:
@@ -118,31 +115,3 @@ def _transformed(request: Document, tables: dict[str, pl.DataFrame]) -> Document
     vehicles = [vehicle | costs for vehicle in model.get("vehicles", ())]
     priced = model | {"vehicles": vehicles, "objectives": []}
     return {"processed_request": request | {"model": priced, "solving_mode": None}}
-
-
-def _redrawn(request: Document, problem: Problem) -> list[Document]:
-    """The given routes with new polylines, and all else as it was."""
-    if request.get("interpret_injected_solutions_using_labels"):
-        request = resolve_labels(request, [])
-    timed = [route for route in injected_routes(problem.model, "refresh") if route.visits]
-    lines = require_travel(problem).draw(problem.model, timed)
-    by_vehicle = {route.vehicle: legs for route, legs in zip(timed, lines, strict=True)}
-    routes = []
-    for route in request["refresh_details_routes"]:
-        if (legs := by_vehicle.get(route.get("vehicle_index", 0))) is not None:
-            route = route | _polylines(request, route, legs)
-        routes.append(route)
-    return routes
-
-
-def _polylines(request: Document, route: Document, legs: Sequence[Line]) -> Document:
-    drawn: Document = {}
-    if request.get("populate_polylines"):
-        drawn["route_polyline"] = {"points": encode(joined(legs))}
-    if request.get("populate_transition_polylines"):
-        given: Iterator[Document] = chain(route.get("transitions", ()), repeat({}))
-        drawn["transitions"] = [
-            transition | {"route_polyline": {"points": encode(leg)}}
-            for leg, transition in zip(legs, given, strict=False)
-        ]
-    return drawn

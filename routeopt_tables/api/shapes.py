@@ -102,3 +102,4 @@ def _field(descriptor: FieldDescriptor) -> Field:
 
 REQUEST = shape_of(types.OptimizeToursRequest.pb().DESCRIPTOR)
 RESPONSE = shape_of(types.OptimizeToursResponse.pb().DESCRIPTOR)
+BATCH_REQUEST = shape_of(types.BatchOptimizeToursRequest.pb().DESCRIPTOR)

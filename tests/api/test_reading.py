@@ -256,3 +256,15 @@ ODD_VALUES = [
 def test_odd_values_give_no_traceback(path, value):
     with contextlib.suppress(InputError):
         assert "shipments" in request_to_tables(json.dumps(changed(CLEAN, {path: value})))
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ('{"routes": [], "metrics": {}}', "a response"),
+        ("model_configs {}", "a request for a batch"),
+    ],
+)
+def test_another_kind_of_file_is_named_as_such(text, kind):
+    with pytest.raises(InputError, match=f"^This is {kind}, where .*OptimizeToursRequest"):
+        read_request(text)

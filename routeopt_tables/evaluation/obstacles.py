@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model import Freedom, Guidance
-from ..travel import UNREACHABLE_S, Legs
+from ..travel import UNREACHABLE_S
 from .ledger import HOUR_S, KILOMETER_M
 from .rides import ride_limit_s
 from .shortcuts import DirectTravel
@@ -72,7 +72,7 @@ class Fleet:
         """The vehicles that each obstacle stops. None stops a vehicle with a clear alternative."""
         stopped = np.ones(self.size, dtype=bool)
         met: dict[Obstacle, Mask] = {}
-        for visits in product(*filter(None, (shipment.pickups, shipment.deliveries))):
+        for visits in _ways(shipment):
             this_way = np.zeros(self.size, dtype=bool)
             found = list(self._overloads(visits))
             if travel is not None and visits:
@@ -94,7 +94,7 @@ class Fleet:
     def own_trip_cost(self, shipment: Shipment, travel: DirectTravel) -> Numbers:
         """What each vehicle charges for a trip with this shipment alone, waits aside."""
         costs = []
-        for visits in product(*filter(None, (shipment.pickups, shipment.deliveries))):
+        for visits in _ways(shipment):
             seconds, metres, stays = self._own_trip(visits, travel)
             hours = seconds.sum(axis=0) / HOUR_S
             costs.append(
@@ -131,19 +131,7 @@ class Fleet:
     ) -> Iterator[tuple[Obstacle, Mask]]:
         seconds, metres, stays = self._own_trip(visits, travel)
         is_open = (seconds != UNREACHABLE_S).all(axis=0)
-
-        time = self.opens + seconds[0]
-        for visit, stay, onward in zip(visits, stays, seconds[1:], strict=True):
-            time = _first_chance(visit.windows, time) + stay + onward
-        on_time = time <= self.closes
-        latest_start = self.closes
-        for visit, stay, onward in zip(visits[::-1], stays[::-1], seconds[:0:-1], strict=True):
-            latest_start = _last_chance(visit.windows, latest_start - onward - stay)
-        latest_start = np.minimum(latest_start - seconds[0], self.leaves_by)
-        busy_s = seconds.sum(axis=0) + sum(stays)
-        forced_s = np.where(on_time, np.maximum(time, self.ends_from), 0) - latest_start
-        least_s = np.where(on_time, np.maximum(busy_s, forced_s), busy_s)
-
+        on_time, least_s = self._quickest_trip(visits, seconds, stays)
         yield Obstacle(UNREACHABLE), ~is_open
         yield Obstacle(WINDOWS), is_open & ~on_time
         yield Obstacle(DURATION), is_open & (least_s > self.max_route_s)
@@ -156,6 +144,27 @@ class Fleet:
             limit_s = [ride_limit_s(shipment, s) for s in slowed(direct, self.multiple).tolist()]
             ride_s = np.maximum(stays[0] + seconds[1], _gap_s(pickup.windows, delivery.windows))
             yield Obstacle(RIDE_LIMIT), is_open & (ride_s > limit_s)
+
+    def _quickest_trip(
+        self, visits: Sequence[Visit], seconds: NDArray[np.int64], stays: Sequence[Numbers | int]
+    ) -> tuple[Mask, Numbers]:
+        """Whether each vehicle can meet the windows, and the least time that its route takes."""
+        stops = list(zip(visits, stays, seconds[1:], strict=True))
+        first_return = self.opens + seconds[0]
+        for visit, stay, onward in stops:
+            first_return = _first_chance(visit.windows, first_return) + stay + onward
+        last_arrival = self.closes
+        for visit, stay, onward in reversed(stops):
+            last_arrival = _last_chance(visit.windows, last_arrival - onward - stay)
+        last_start = np.minimum(last_arrival - seconds[0], self.leaves_by)
+        on_time, busy_s = first_return <= self.closes, seconds.sum(axis=0) + sum(stays)
+        forced_s = np.where(on_time, np.maximum(first_return, self.ends_from), 0) - last_start
+        return on_time, np.where(on_time, np.maximum(busy_s, forced_s), busy_s)
+
+
+def _ways(shipment: Shipment) -> Iterator[tuple[Visit, ...]]:
+    """Each choice of one pickup and one delivery, or of the one end that the shipment has."""
+    return product(*filter(None, (shipment.pickups, shipment.deliveries)))
 
 
 def _first_chance(windows: Sequence[Window], time: Numbers) -> Numbers:
@@ -172,28 +181,3 @@ def _gap_s(first: Sequence[Window], second: Sequence[Window]) -> int:
     if not (first and second):
         return 0
     return min(w.earliest for w in second) - max(w.latest for w in first)
-
-
-def cannot_travel_empty(terms: Terms, legs: Legs | None, vehicle: Vehicle) -> bool:
-    """Whether its own rules may forbid the empty route. Such a vehicle may stay unused."""
-    if legs is None:
-        return False
-    index, row = vehicle.index, vehicle.row
-    cell = legs.vehicle_profile[index], legs.vehicle_origin[index], legs.vehicle_destination[index]
-    travel_s = int(slowed(legs.duration_s[cell], vehicle.travel_duration_multiple))
-    starts, ends = terms.span(vehicle.start_windows), terms.span(vehicle.end_windows)
-    busy_s = travel_s + sum(request.duration_s for request in vehicle.breaks)
-    least_s = max(busy_s, ends.earliest - starts.latest)
-    needs = [
-        (busy_s, ends.latest - starts.earliest),
-        (least_s, row["max_route_duration_s"]),
-        (travel_s, row["max_travel_duration_s"]),
-        (legs.distance_m[cell], row["max_distance_m"]),
-        *((least_s, rule["max_interval_s"]) for rule in vehicle.break_frequencies),
-        *(
-            (max(limit["min_start_load"] or 0, limit["min_end_load"] or 0), limit[name])
-            for limit in vehicle.load_limits.values()
-            for name in ("max_load", "max_start_load", "max_end_load")
-        ),
-    ]
-    return any(limit is not None and need > limit for need, limit in needs)

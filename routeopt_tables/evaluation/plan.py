@@ -10,9 +10,9 @@ import polars as pl
 from ..model import Guidance, Model, TimedRoute
 from ..travel import Legs, RouteLegs
 from . import rides, timing
+from .empty_routes import cannot_travel_empty
 from .ledger import HOUR_S, PENALTY_KEY, Ledger, Violation
 from .loads import check_loads
-from .obstacles import cannot_travel_empty
 from .pins import check_guidance
 from .skips import explain_skips
 from .tables import plan_tables

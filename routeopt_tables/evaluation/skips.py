@@ -1,6 +1,6 @@
 """Why shipments are left out: the API's reason codes, and plain words."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -104,26 +104,30 @@ class _Explainer:
         return [code for code, holds in applies.items() if holds]
 
     def is_hopeless(self, shipment: Shipment, found: Mapping[Obstacle, Mask]) -> bool:
-        if not self._union(list(found.values())).all():
+        if not self._stops_all(found):
             return False
         if self.terms.model["matrices"].is_empty():
             return True
+        if self._stops_all(self.fleet.obstacles(shipment, travel=None)):
+            return True
         # In a matrix of the user's own, a way by other stops can be shorter than the direct leg.
-        return any(
-            self._union(list(self.fleet.obstacles(shipment, travel()).values())).all()
-            for travel in (lambda: None, lambda: self._shortest)
-        )
+        return self._stops_all(self.fleet.obstacles(shipment, self._shortest))
 
     @cached_property
     def _shortest(self) -> DirectTravel | None:
         return None if self.legs is None else ShortestTravel(self.legs)
 
-    def _union(self, masks: Sequence[Mask]) -> Mask:
+    def _union(self, masks: Iterable[Mask]) -> Mask:
         return np.any([np.zeros(self.fleet.size, dtype=bool), *masks], axis=0)
+
+    def _stops_all(self, found: Mapping[Obstacle, Mask]) -> bool:
+        return bool(self._union(found.values()).all())
 
     def row(self, shipment: Shipment, found: Mapping[Obstacle, Mask]) -> Row:
         coded = {o: mask for o, mask in found.items() if o.code not in _NOT_IN_API}
-        codes = self.decided(shipment) + ["ZERO_PENALTY_COST"] * (shipment.penalty_cost == 0)
+        codes = self.decided(shipment)
+        if shipment.penalty_cost == 0:
+            codes.append("ZERO_PENALTY_COST")
         reasons: list[tuple[object, ...]] = [(code, None, None, None) for code in codes]
         for obstacle, mask in coded.items():
             example = self.terms.vehicles[int(mask.argmax())]
@@ -139,14 +143,14 @@ class _Explainer:
             "reason": WORDS[main.code].format(load_type=main.load_type),
             "reasons": reasons,
             "incompatible_vehicle_ratio": (
-                float(self._union(list(coded.values())).mean()) if coded else None
+                float(self._union(coded.values()).mean()) if coded else None
             ),
         }
 
     def _main_reason(self, shipment: Shipment, found: Mapping[Obstacle, Mask]) -> Obstacle:
         if decided := self.decided(shipment):
             return Obstacle(decided[0])
-        if self._union(list(found.values())).all():
+        if self._stops_all(found):
             if code := self._off_road_code(shipment):
                 return Obstacle(code)
             # What stops most of the vehicles that are free to take it.
@@ -165,7 +169,7 @@ class _Explainer:
 
     def _would_pay_for_a_trip(self, shipment: Shipment, found: Mapping[Obstacle, Mask]) -> bool:
         """Whether its penalty is worth a trip of its own, but no vehicle is left to make one."""
-        able = ~self._union(list(found.values()))
+        able = ~self._union(found.values())
         most_active = self.terms.model.global_rules["max_active_vehicles"] or self.fleet.size
         has_spare = (able & ~self.is_active).any() and self.is_active.sum() < most_active
         if has_spare or self.direct is None:

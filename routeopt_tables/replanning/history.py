@@ -84,9 +84,8 @@ def _keep_legs(today: pl.DataFrame, earlier: pl.DataFrame, names: Collection[str
     known, gone = {}, {}
     for side in ("origin", "destination"):
         known[side] = today.select(side).unique(maintain_order=True)
-        used = (
-            earlier.select(side).unique(maintain_order=True).filter(pl.col(side).is_in(list(names)))
-        )
+        used = earlier.select(side).unique(maintain_order=True)
+        used = used.filter(pl.col(side).is_in(list(names)))
         gone[side] = used.join(known[side], on=side, how="anti", maintain_order="left")
     every_destination = pl.concat([known["destination"], gone["destination"]])
     legs = pl.concat(

@@ -190,3 +190,7 @@ class Code(IntEnum):
     WARNING_NO_EFFECT = 91005
     WARNING_DEFAULT_TRAVEL = 91006
     WARNING_MISREPORTED_FIGURE = 91007
+
+    @property
+    def is_warning(self) -> bool:
+        return self.name.startswith("WARNING_")

@@ -36,7 +36,7 @@ class Finding:
 
     @property
     def is_error(self) -> bool:
-        return not self.code.name.startswith("WARNING_")
+        return not self.code.is_warning
 
     @property
     def severity(self) -> str:

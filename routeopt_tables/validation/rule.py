@@ -10,6 +10,7 @@ import polars as pl
 
 from ..model import Model
 from ..schema import MODEL_TABLES
+from ..schema.declarations import INSTANT
 from .codes import Code
 from .field_paths import field_name, field_path
 from .findings import Finding
@@ -116,7 +117,7 @@ def apply_rules(
             if not mask.any():
                 continue
             rows = mask.arg_true()
-            if rule.code.name.startswith("WARNING_"):
+            if rule.code.is_warning:
                 more = f" The same holds in {len(rows) - 1} more." if len(rows) > 1 else ""
                 summary = rule._replace(message=rule.message + more)
                 findings.append(finding_at(model, summary, rows[0], as_request))
@@ -129,22 +130,10 @@ def apply_rules(
 def finding_at(model: Model, rule: Rule, row: int, as_request: bool) -> Finding:
     """The finding for one row that breaks a rule."""
     # An absurd instant has no Python datetime, so all of them are read as numbers.
-    frame = model[rule.table]
-    in_numbers = frame.with_columns(pl.selectors.datetime().dt.epoch("us"))
+    in_numbers = model[rule.table].with_columns(pl.selectors.datetime().dt.epoch("us"))
     model = replace(model, tables={**model.tables, rule.table: in_numbers})
     values = in_numbers.row(row, named=True)
-    words, shown = {}, []
-    for _, name, _, conversion in string.Formatter().parse(rule.message):
-        if name and conversion:
-            words[name] = values[name]
-        elif name and name not in words:
-            in_api = as_request and field_name(MODEL_TABLES[rule.table].columns[name], values)
-            words[name] = in_api or model.source_of(rule.table, row, name).column
-            if values[name] is not None:
-                is_instant = frame.schema[name] == pl.Datetime
-                shown.append(show_time(values[name] / 1e6) if is_instant else _show(values[name]))
-                words[name] += f" ({shown[-1]})"
-
+    message, shown = _worded(model, rule, row, as_request)
     cell = model.source_of(rule.table, row, rule.column or "")
     column = cell.column if rule.column else None
     path = field_path(model, rule.table, row, rule.column)
@@ -154,7 +143,7 @@ def finding_at(model: Model, rule: Rule, row: int, as_request: bool) -> Finding:
     location += f", column {column}" if column else ""
     return Finding(
         rule.code,
-        rule.message.format_map(words),
+        message,
         location=path if as_request and path else location,
         table=cell.table,
         row=cell.row,
@@ -164,6 +153,24 @@ def finding_at(model: Model, rule: Rule, row: int, as_request: bool) -> Finding:
         field_path=path,
         offending_values=", ".join(shown) or None,
     )
+
+
+def _worded(model: Model, rule: Rule, row: int, as_request: bool) -> tuple[str, list[str]]:
+    """The rule's message about one row, and the values that it shows beside their columns."""
+    values, columns = model[rule.table].row(row, named=True), MODEL_TABLES[rule.table].columns
+    words, shown = {}, []
+    for _, name, _, conversion in string.Formatter().parse(rule.message):
+        if not name or name in words:
+            continue
+        if conversion:
+            words[name] = values[name]
+            continue
+        in_api = as_request and field_name(columns[name], values)
+        words[name] = in_api or model.source_of(rule.table, row, name).column
+        if (value := values[name]) is not None:
+            shown.append(show_time(value / 1e6) if columns[name].kind == INSTANT else _show(value))
+            words[name] += f" ({shown[-1]})"
+    return rule.message.format_map(words), shown
 
 
 def show_time(seconds: float) -> str:

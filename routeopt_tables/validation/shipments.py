@@ -83,14 +83,12 @@ def _precedences(model: Model) -> Checks:
             ~exists & pl.col(f"{side}_shipment_index").is_not_null(),
             f"{{{shipment}}} has no visit of the kind that {{{is_delivery}}} chooses.",
         )
-    is_same_kind = pl.col("first_is_delivery").fill_null(False) == pl.col(
-        "second_is_delivery"
-    ).fill_null(False)
+    first, second = (pl.col(f"{side}_is_delivery").fill_null(False) for side in ("first", "second"))
     yield Rule(
         Code.PRECEDENCE_RULE_DUPLICATE_INDEX,
         table,
         "second_shipment_id",
-        (pl.col("first_shipment_id") == pl.col("second_shipment_id")) & is_same_kind,
+        (pl.col("first_shipment_id") == pl.col("second_shipment_id")) & (first == second),
         "{first_shipment_id} and {second_shipment_id} name the same visit.",
     )
     yield Rule(

@@ -10,7 +10,7 @@ from .rule import Checks, Rule
 
 _TABLE = "speed_factors"
 _TIME_OF_DAY = r"^(([01]?[0-9]|2[0-3]):[0-5][0-9]|24:00)(:00)?$"
-LOWEST_FACTOR, HIGHEST_FACTOR = 0.01, 10
+_LOWEST_FACTOR, _HIGHEST_FACTOR = 0.01, 10
 
 
 def check(model: Model) -> Checks:
@@ -24,8 +24,8 @@ def check(model: Model) -> Checks:
         ),
         (
             "speed_factor",
-            ~pl.col("speed_factor").is_between(LOWEST_FACTOR, HIGHEST_FACTOR),
-            f"must be from {LOWEST_FACTOR} to {HIGHEST_FACTOR}; 0.5 is half the usual speed",
+            ~pl.col("speed_factor").is_between(_LOWEST_FACTOR, _HIGHEST_FACTOR),
+            f"must be from {_LOWEST_FACTOR} to {_HIGHEST_FACTOR}; 0.5 is half the usual speed",
         ),
         ("timezone", ~zone.is_in(available_timezones()), "must be a name such as Europe/Vaduz"),
         ("timezone", zone != zone.first(), "must be the same in all rows"),

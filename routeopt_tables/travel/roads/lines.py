@@ -6,7 +6,7 @@ import polyline
 
 from ..polylines import joined
 from ..source import Line
-from .server import Refusal, Server
+from .server import OsrmRefusal, Server
 from .terms import Waypoint
 
 Leg = tuple[Waypoint, Waypoint]
@@ -32,7 +32,7 @@ def draw_chain(server: Server, chain: Sequence[Leg], max_snap_m: float) -> dict[
     """Legs that this server has no road for are left out."""
     try:
         answer = server.ask("route", [chain[0][0], *(end for _, end in chain)], _OPTIONS)
-    except Refusal as refusal:
+    except OsrmRefusal as refusal:
         if refusal.code not in ("NoRoute", "NoSegment", "TooBig"):
             raise
         if len(chain) > 1:

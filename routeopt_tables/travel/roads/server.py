@@ -20,7 +20,7 @@ _TRANSIENT_STATUSES = (408, 429, 500, 502, 503, 504)
 _TOO_LONG_STATUSES = (413, 414, 431)
 
 
-class Refusal(RunError):
+class OsrmRefusal(RunError):
     """The server understood the question, and answered with one of OSRM's error codes."""
 
     def __init__(self, message: str, code: str = "") -> None:
@@ -57,7 +57,7 @@ class Server:
         url = f"{self.address}/{service}/v1/{self.profile.mode}/{positions}"
         status, body = self._get(f"{url}?{'&'.join(filter(None, [*query, self._own_query]))}")
         if status in _TOO_LONG_STATUSES:
-            raise Refusal(f"the server at {self.address} refuses even a short URL", "TooBig")
+            raise OsrmRefusal(f"the server at {self.address} refuses even a short URL", "TooBig")
         try:
             answer = json.loads(body)
             code = answer["code"]
@@ -72,7 +72,7 @@ class Server:
                 f"{' and '.join(self.profile.excluded)} roads; add that set to `excludable` in its "
                 "profile, or route with --osm"
             )
-        raise Refusal(f"the OSRM server at {self.address} refused a request ({said})", code)
+        raise OsrmRefusal(f"the OSRM server at {self.address} refused a request ({said})", code)
 
     def _general(self, waypoints: Sequence[Waypoint]) -> dict[str, str]:
         options = {"generate_hints": "false"}
@@ -85,7 +85,7 @@ class Server:
                 "" if w.heading is None else f"{w.heading},{_HEADING_TOLERANCE}" for w in waypoints
             )
         if any(w.on_kerb for w in waypoints):
-            options["approaches"] = ";".join("curb" * w.on_kerb for w in waypoints)
+            options["approaches"] = ";".join("curb" if w.on_kerb else "" for w in waypoints)
         return options
 
     def _get(self, url: str) -> tuple[int, bytes]:

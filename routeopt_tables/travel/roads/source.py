@@ -20,7 +20,7 @@ from .addresses import public_address
 from .cache import LegCache
 from .graph import TABLE_SIDE, OwnGraph
 from .lines import Leg, chains, draw_chain
-from .server import Refusal, Server
+from .server import OsrmRefusal, Server
 from .tables import TableFiller, run_side_by_side
 from .terms import (
     DRIVING,
@@ -183,7 +183,7 @@ class RoadTravel:
         with self._server(profile) as server:
             try:
                 stated = server.ask("nearest", [waypoint], {"radiuses": "unlimited"})
-            except Refusal as refusal:
+            except OsrmRefusal as refusal:
                 if refusal.code != "NoSegment":
                     raise
                 stated = {}

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..legs import UNREACHABLE_S
-from .server import Refusal, Server
+from .server import OsrmRefusal, Server
 from .terms import UNKNOWN_S, Table, Waypoint
 
 Indices = NDArray[np.int64]
@@ -61,7 +61,7 @@ class TableFiller:
         else:
             try:
                 return self._request(rows, columns)
-            except Refusal as refusal:
+            except OsrmRefusal as refusal:
                 if refusal.code == "TooBig" and longer > 1:
                     self.side = min(self.side, (longer + 1) // 2)
                     return self.ask(rows, columns)
@@ -81,7 +81,7 @@ class TableFiller:
         try:
             answer = self.server.ask("nearest", [self.waypoints[at]], {})
             return float(answer["waypoints"][0]["distance"])
-        except Refusal as refusal:
+        except OsrmRefusal as refusal:
             if refusal.code != "NoSegment":
                 raise
             return np.inf

@@ -40,7 +40,7 @@ class Waypoint(NamedTuple):
     @property
     def key(self) -> str:
         heading = "" if self.heading is None else f" heading {self.heading}"
-        return self.position + heading + " kerb" * self.on_kerb
+        return self.position + heading + (" kerb" if self.on_kerb else "")
 
 
 @dataclass(frozen=True)

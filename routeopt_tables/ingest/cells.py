@@ -20,7 +20,7 @@ _FLAGS = {
     **dict.fromkeys(("false", "f", "no", "n", "0", "0.0", "falsch", "nein", "faux", "non"), False),
 }
 _EMPTY = "the cell is empty; fill it in, or remove the row"
-_DATABASE_NULLS = ["NULL", "null", "\\N"]
+_NOTHING = ["", "NULL", "null", "\\N"]
 _TOTALS = ("total", "totals", "grand_total", "sum", "summe", "gesamt")
 _STORABLE = (pl.String, pl.Boolean, pl.Date, pl.Int64, pl.Float64)
 
@@ -69,7 +69,9 @@ def _prepared(sheet: Sheet, cells: pl.Series, column: Column) -> pl.Series:
     text = _as_text(sheet, cells)
     if kind in (TEXT, TEXTS):
         return _composed(text)
-    is_null = text.is_in(_DATABASE_NULLS)
+    if sheet.separator is None:  # a database pads its text; delimited text is trimmed already
+        text = text.str.strip_chars()
+    is_null = text.is_in(_NOTHING)
     return text.set(is_null, None) if is_null.any() else text
 
 

@@ -67,6 +67,13 @@ def test_parquet_and_json_lines_read_like_the_clean_file(desk, clean):
         assert_frame_equal(read(path), clean)
 
 
+def test_padded_text_in_parquet_reads_like_the_clean_file(desk, clean):
+    text = pl.read_csv(SHIPMENTS.encode(), infer_schema=False)
+    padded = pl.col("^(delivery|load|penalty).*$").fill_null("").str.pad_end(20)
+    text.with_columns(padded).write_parquet(path := desk.folder / "shipments.parquet")
+    assert_frame_equal(read(path), clean)
+
+
 def workbook(path, **worksheets):
     book = openpyxl.Workbook()
     for title, rows in worksheets.items():

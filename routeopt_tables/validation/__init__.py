@@ -71,7 +71,7 @@ def validate(
     most = most_errors(model)
     if errors := rule_errors(model, most, as_request=as_request, known=known):
         return errors + further_travel_findings(model, errors, most - len(errors), as_request)
-    return [*known, *apply_rules(model, mistakes.check(model), most, as_request)]
+    return [*known, *apply_rules(model, mistakes.check(model, as_request), most, as_request)]
 
 
 def rule_errors(

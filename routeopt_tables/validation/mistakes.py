@@ -15,7 +15,7 @@ _FAR_DEGREES = 3
 _POLAR_LATITUDE = 72
 
 
-def check(model: Model) -> Checks:
+def check(model: Model, as_request: bool) -> Checks:
     if model["shipments"].height and not model["objectives"].height and not stated_costs(model):
         message = (
             "The model has no costs, so every feasible plan is as good as any other; "
@@ -26,6 +26,8 @@ def check(model: Model) -> Checks:
     if model["load_demands"].height:
         yield from _loads(model)
     yield from _unmatched_names(model)
+    if model["shipments"].height and not as_request:
+        yield from _idle_columns(model)
 
 
 def _swapped_coordinates(model: Model) -> Checks:
@@ -96,3 +98,20 @@ def _unmatched_names(model: Model) -> Checks:
             pl.col("types").list.eval(is_present).list.sum() < 2,
             "Shipments have fewer than two of {types}, so the rule has no effect.",
         )
+
+
+def _idle_columns(model: Model) -> Checks:
+    """In sheets, a misspelt name or a missing column would drop a rule in silence."""
+    code, vehicles = Code.WARNING_NO_EFFECT, model["vehicles"]
+    if model["transition_attributes"].height:
+        lists = model["visit_requests"]["tags"], vehicles["start_tags"], vehicles["end_tags"]
+        tags = pl.concat(lists).explode().drop_nulls().implode()
+        for column in ("src_tag", "excluded_src_tag", "dst_tag", "excluded_dst_tag"):
+            message = f"No visit or vehicle has the tag {{{column}!r}}; check its spelling."
+            yield Rule(code, "transition_attributes", column, ~pl.col(column).is_in(tags), message)
+    if model["load_demands"].is_empty():
+        message = "{max_load} limits nothing: no shipment has a load of {load_type!r} or any other."
+        yield Rule(code, "load_limits", "max_load", pl.col("max_load") > 0, message)
+    if model["matrices"].is_empty():
+        message = "{profile} has no effect without matrices; for roads, set travel_mode."
+        yield Rule(code, "vehicles", "profile", pl.col("profile").is_not_null(), message)

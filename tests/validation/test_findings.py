@@ -278,3 +278,23 @@ def test_a_missing_cell_or_place_is_told_in_the_same_round_as_other_errors():
     assert codes == ["VEHICLE_INVALID_FIXED_COST", "MISSING_MATRIX_CELL"]
     codes = [finding.display_name for finding in validate(sheets(named, wrong))]
     assert codes == ["VEHICLE_INVALID_FIXED_COST", "UNKNOWN_PLACE", "UNKNOWN_PLACE"]
+
+
+@pytest.mark.parametrize(
+    ("tables", "column"),
+    [
+        ({"vehicles": {"max_load_kg": [900]}}, "max_load_kg"),
+        ({"vehicles": {"profile": ["truck"]}}, "profile"),
+        (
+            {
+                "shipments": {"delivery_tags": [["ramp"], None]},
+                "transition_attributes": {"src_tag": ["ramp"], "dst_tag": ["rmap"], "cost": [1.0]},
+            },
+            "dst_tag",
+        ),
+    ],
+)
+def test_a_rule_of_a_sheet_that_meets_nothing_is_warned_of(tables, column):
+    found = [(finding.display_name, finding.column) for finding in validate(sheets(**tables))]
+    assert found == [("WARNING_NO_EFFECT", column)]
+    assert validate(sheets(**tables), as_request=True) == []

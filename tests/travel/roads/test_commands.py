@@ -1,7 +1,6 @@
 """Roads as users meet them: through the commands, a warehouse and requests."""
 
 import json
-import re
 from pathlib import Path
 
 import polyline
@@ -11,11 +10,11 @@ from click.testing import CliRunner
 from routeopt_pipelines.cli import main
 from routeopt_tables import RoadTravel, plan_routes
 from tests.api.service.running import serving
+from tests.manual import example_in
 from tests.refereeing import judge
 from tests.travel.roads.island import APART, EAST, MOUNTAIN, NODES, WEST, tables_of
 
 DAY = ("--date", "2027-03-15")
-DOCS = Path(__file__).parents[3] / "docs" / "roads.md"
 
 
 @pytest.fixture
@@ -75,7 +74,7 @@ def test_a_request_gets_polylines_and_hears_what_it_does_not_get(solve_on_roads)
 
 
 def test_the_manuals_traffic_slows_a_request_that_considers_it(solve_on_roads):
-    Path("traffic.csv").write_text(re.search(r"```csv\n(.*?)```", DOCS.read_text(), re.S)[1])
+    Path("traffic.csv").write_text(example_in("roads", "csv"))
     free, slow = (
         solve_on_roads(request(considerRoadTraffic=considers), "--speed-factors", "traffic.csv")
         for considers in (False, True)
@@ -142,7 +141,7 @@ def test_the_service_travels_on_roads_and_outlives_their_server(proxy, tmp_path)
         (["--geodesic", "5", "--osrm", "http://127.0.0.1:1"], "give one"),
         (["--osrm", "cycling=http://127.0.0.1:1"], "no travel mode"),
         (["--osrm", "http://127.0.0.1:1", "--osrm", "http://127.0.0.1:2"], "two servers"),
-        (["--speed-factors", DOCS], "go with roads"),
+        (["--speed-factors", __file__], "go with roads"),
     ],
 )
 def test_flags_that_do_not_go_together_are_refused(routeopt, flags, message):

@@ -32,9 +32,12 @@ docs: $(VENV)/.product
 surface: $(VENV)/.test
 	$(BIN)/python -m tests.surface.surface
 
-build/oldest.txt: pyproject.toml
+# uv settles the other versions at once, where pip backtracks for many minutes.
+build/oldest.txt: pyproject.toml | $(BIN)/python
 	mkdir -p build
-	sed -nE '/^dependencies/,/^]/s/ *"(.*)>=(.*)",/\1==\2/p' $< > $@
+	$(INSTALL) uv
+	sed -n '/^dependencies/,/^]/p; /^cloud/p' $< | grep -oE '[a-z0-9-]+>=[0-9.]+' | tr '>' = > $@.in
+	$(BIN)/uv pip compile --quiet --python $(BIN)/python --extra test -c $@.in -o $@ $<
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

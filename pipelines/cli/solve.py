@@ -25,7 +25,7 @@ _PROGRESS_EVERY_S = 1
     "-o",
     "--output",
     type=click.Path(dir_okay=False, path_type=Path),
-    help="Write the response here; as proto text if the name ends in .txtpb.",
+    help="Write the response here; as proto text if the name ends in .txtpb, .textproto or .pbtxt.",
 )
 @timeout_option
 @workers_option
@@ -47,6 +47,7 @@ def command(
     started_at = time.monotonic()
     from routeopt_tables.api.optimize import answer
     from routeopt_tables.api.reading import naming, read_request, read_stream
+    from routeopt_tables.api.uris import is_text_name
     from routeopt_tables.api.writing import check_destination, response_bytes, write_file
     from routeopt_tables.settings import Settings
 
@@ -71,7 +72,7 @@ def command(
         answered = answer(document, settings, travel)
     _summarise(answered)
     if output:
-        write_file(output, response_bytes(answered.response, as_text=output.suffix == ".txtpb"))
+        write_file(output, response_bytes(answered.response, as_text=is_text_name(output.name)))
     else:
         click.echo(response_bytes(answered.response), nl=False)
 

@@ -26,10 +26,11 @@ def test_solve_prints_only_json_and_the_same_each_time(tmp_path):
     assert "Shipments performed: 12" in first.stderr
 
 
-@pytest.mark.parametrize("name", ["response.json", "response.txtpb"])
+@pytest.mark.parametrize("name", ["response.json", "response.txtpb", "response.textproto"])
 def test_solve_writes_a_file_that_check_accepts(tmp_path, name):
     request, response = save(tmp_path / "request.json", road()), tmp_path / name
     assert routeopt("solve", "-", "-o", response, input=request.read_text()).stdout == ""
+    assert response.read_text().startswith("{") == name.endswith(".json")
     judge(request, response)
     checked = routeopt("check", request, response)
     assert (checked.exit_code, checked.stdout) == (0, "The plan holds. Total cost: 65.000000\n")

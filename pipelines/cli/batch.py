@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from .notices import compile_if_need_be, tell
-from .options import Date
+from .options import Date, location
 from .search_options import jobs_option, seed_option, timeout_option
 from .travel_options import travel_options
 
@@ -17,14 +17,24 @@ if TYPE_CHECKING:
 
 @click.command("batch")
 @click.argument("source")
-@click.option("-o", "--output", metavar="FOLDER", help="Where a folder's responses go.")
+@click.option("-o", "--output", type=location, metavar="DIR", help="Where a folder's responses go.")
 @click.option("--skip-done", is_flag=True, help="Skip requests whose response is up to date.")
 @jobs_option
 @timeout_option
 @seed_option
 @travel_options
-@click.option("--warehouse", metavar="DIR", help="Also publish each plan, its name as its region.")
-@click.option("--date", "service_date", type=Date(), help="[default: each model's first day]")
+@click.option(
+    "--warehouse",
+    type=location,
+    metavar="DIR",
+    help="Also publish each plan, its name as its region.",
+)
+@click.option(
+    "--date",
+    "service_date",
+    type=Date(),
+    help="The day of those plans. [default: each one's first]",
+)
 @click.option("--timezone", metavar="ZONE", help="The zone of those days, as Europe/Vaduz.")
 def command(
     source: str,

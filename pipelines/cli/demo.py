@@ -10,6 +10,7 @@ import click
 
 from routeopt_tables.errors import InputError
 
+from .options import location
 from .results import write_result
 from .run import plan_partitions
 
@@ -48,6 +49,7 @@ Try next:
 @click.command("demo")
 @click.option(
     "--warehouse",
+    type=location,
     default="demo-warehouse",
     show_default=True,
     metavar="DIR",

@@ -50,8 +50,16 @@ class Region(click.ParamType):
         return unicodedata.normalize("NFC", text)
 
 
+def location(argument: str) -> str:
+    """An unset shell variable must not make a warehouse of the current folder."""
+    if not argument.strip():
+        raise ValueError("it is empty; give a folder, or . for the current one.")
+    return argument
+
+
 warehouse_option = click.option(
     "--warehouse",
+    type=location,
     default="warehouse",
     show_default=True,
     envvar="ROUTEOPT_WAREHOUSE",

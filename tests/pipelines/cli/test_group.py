@@ -44,6 +44,14 @@ def test_each_kind_of_error_has_its_exit_code(error, code, monkeypatch):
     assert result.exit_code == code and result.stderr.endswith("wrong\n")
 
 
+@pytest.mark.parametrize("words", [["demo"], ["sql", "SELECT 1"], ["batch", "requests"]])
+def test_an_empty_warehouse_is_not_the_current_folder(words, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    result = CliRunner().invoke(main, [*words, "--warehouse", ""])
+    assert result.exit_code == 2 and "'--warehouse': it is empty" in result.stderr
+    assert list(tmp_path.iterdir()) == []
+
+
 def test_a_misspelt_command_gets_the_nearest():
     assert "'solve'" in CliRunner().invoke(main, ["slove"]).stderr
 

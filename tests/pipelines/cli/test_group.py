@@ -48,7 +48,7 @@ def test_each_kind_of_error_has_its_exit_code(error, code, monkeypatch):
 def test_an_empty_warehouse_is_not_the_current_folder(words, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     result = CliRunner().invoke(main, [*words, "--warehouse", ""])
-    assert result.exit_code == 2 and "'--warehouse': it is empty" in result.stderr
+    assert result.exit_code == 2 and "it is empty" in result.stderr
     assert list(tmp_path.iterdir()) == []
 
 

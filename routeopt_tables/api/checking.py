@@ -69,18 +69,17 @@ def _wrong_legs(plan: GivenPlan) -> Iterator[str]:
     vehicles = plan.problem.model["vehicles"]
     indices = dict(zip(vehicles["vehicle_id"], vehicles["vehicle_index"], strict=True))
     measured = plan.evaluate(trust_legs=False).tables["transitions"]
-    for vehicle, position, seconds, metres in measured.select(
-        "vehicle_id", "sequence", "travel_duration_s", "travel_distance_m"
-    ).iter_rows():
+    legs = measured.select("vehicle_id", "sequence", "travel_duration_s", "travel_distance_m")
+    for vehicle, position, duration_s, distance_m in legs.iter_rows():
         driven = plan.driven.get(indices[vehicle])
         if driven is None or position >= len(driven.duration_s):
             continue
         said_s, said_m = driven.duration_s[position], driven.distance_m[position]
         multiple = vehicles["travel_duration_multiple"][indices[vehicle]] or 1
-        slack_s = 0 if is_exact else 1 + multiple + _LEG_TOLERANCE * seconds
-        slack_m = 1e-6 * metres if is_exact else 1 + _LEG_TOLERANCE * metres
-        if abs(said_s - seconds) > slack_s or abs(said_m - metres) > slack_m:
+        slack_s = 0 if is_exact else 1 + multiple + _LEG_TOLERANCE * duration_s
+        slack_m = 1e-6 * distance_m if is_exact else 1 + _LEG_TOLERANCE * distance_m
+        if abs(said_s - duration_s) > slack_s or abs(said_m - distance_m) > slack_m:
             yield (
-                f"vehicle {vehicle!r}: leg {position} takes {seconds} s and {metres:.0f} m, "
-                f"not {said_s} s and {said_m:.0f} m"
+                f"vehicle {vehicle!r}: leg {position} takes {duration_s} s and "
+                f"{distance_m:.0f} m, not {said_s} s and {said_m:.0f} m"
             )

@@ -62,16 +62,9 @@ class _Reader:
         if depth > MAX_DEPTH:
             raise too_deep()
         members, spellings = self.members(data, path), spellings_of(shape)
-        given: dict[str, list[Any]] = {}
-        for name, value in members:
-            if (field := spellings.get(name)) is None:
-                self.refuse_name(str(name), shape, path)
-            elif value is not None and field.kind != "any":
-                given.setdefault(field.name, []).append(value)
-
         document: Document = {}
         is_text = isinstance(members, TextMembers)
-        for name, values in given.items():
+        for name, values in self.by_field(members, shape, path).items():
             field, inner = spellings[name], f"{path}.{name}" if path else name
             if len(values) > 1 and (field.form == "one" or not is_text):
                 self.refuse(inner, "This field is given twice; keep one.")
@@ -84,6 +77,17 @@ class _Reader:
             else:
                 document[name] = self.entries(field, values, is_text, inner, depth)
         return document
+
+    def by_field(self, members: Members, shape: Shape, path: str) -> dict[str, list[Any]]:
+        """All that is given for each field, under whichever of its names."""
+        given: dict[str, list[Any]] = {}
+        spellings = spellings_of(shape)
+        for name, value in members:
+            if (field := spellings.get(name)) is None:
+                self.refuse_name(str(name), shape, path)
+            elif value is not None and field.kind != "any":
+                given.setdefault(field.name, []).append(value)
+        return given
 
     def items(self, field: Field, parts: list[Any], is_text: bool, path: str, depth: int) -> Any:
         is_row = field.name in ("durations", "meters")

@@ -90,11 +90,11 @@ def _timed_route(route: Document, visit_indices: dict[tuple, int]) -> TimedRoute
 
 def _route_legs(route: Document, has_traffic: bool) -> RouteLegs:
     transitions = route["transitions"]
-    metres = [transition.get("travel_distance_meters", 0.0) for transition in transitions]
-    if not all(0 <= distance <= MAX_NUMBER for distance in metres):
+    distance_m = [transition.get("travel_distance_meters", 0.0) for transition in transitions]
+    if not all(0 <= distance <= MAX_NUMBER for distance in distance_m):
         raise _Unreadable("a travel_distance_meters is negative or not finite")
     return RouteLegs(
         [_seconds(transition, "travel_duration", UNREACHABLE_S) for transition in transitions],
-        metres,
+        distance_m,
         in_traffic=has_traffic and bool(route.get("has_traffic_infeasibilities")),
     )

@@ -95,11 +95,11 @@ class Fleet:
         """What each vehicle charges for a trip with this shipment alone, waits aside."""
         costs = []
         for visits in _ways(shipment):
-            seconds, metres, stays = self._own_trip(visits, travel)
-            hours = seconds.sum(axis=0) / HOUR_S
+            travel_s, distance_m, stays = self._own_trip(visits, travel)
+            hours = travel_s.sum(axis=0) / HOUR_S
             costs.append(
                 sum(visit.cost for visit in visits)
-                + self._rate("cost_per_kilometer") * metres.sum(axis=0) / KILOMETER_M
+                + self._rate("cost_per_kilometer") * distance_m.sum(axis=0) / KILOMETER_M
                 + self._rate("cost_per_traveled_hour") * hours
                 + self._rate("cost_per_hour") * (hours + sum(stays) / HOUR_S)
             )
@@ -129,35 +129,35 @@ class Fleet:
     def _overruns(
         self, shipment: Shipment, visits: Sequence[Visit], travel: DirectTravel
     ) -> Iterator[tuple[Obstacle, Mask]]:
-        seconds, metres, stays = self._own_trip(visits, travel)
-        is_open = (seconds != UNREACHABLE_S).all(axis=0)
-        on_time, least_s = self._quickest_trip(visits, seconds, stays)
+        travel_s, distance_m, stays = self._own_trip(visits, travel)
+        is_open = (travel_s != UNREACHABLE_S).all(axis=0)
+        on_time, least_s = self._quickest_trip(visits, travel_s, stays)
         yield Obstacle(UNREACHABLE), ~is_open
         yield Obstacle(WINDOWS), is_open & ~on_time
         yield Obstacle(DURATION), is_open & (least_s > self.max_route_s)
-        yield Obstacle(TRAVEL_DURATION), is_open & (seconds.sum(axis=0) > self.max_travel_s)
-        yield Obstacle(DISTANCE), is_open & (metres.sum(axis=0) > self.max_distance_m)
+        yield Obstacle(TRAVEL_DURATION), is_open & (travel_s.sum(axis=0) > self.max_travel_s)
+        yield Obstacle(DISTANCE), is_open & (distance_m.sum(axis=0) > self.max_distance_m)
         limits = shipment.max_ride_s, shipment.max_detour_s, shipment.max_detour_ratio
         if len(visits) == 2 and limits != (None, None, None):
             pickup, delivery = visits
             direct = DirectTravel(travel.legs).between(pickup.index, delivery.index)[0]
             limit_s = [ride_limit_s(shipment, s) for s in slowed(direct, self.multiple).tolist()]
-            ride_s = np.maximum(stays[0] + seconds[1], _gap_s(pickup.windows, delivery.windows))
+            ride_s = np.maximum(stays[0] + travel_s[1], _gap_s(pickup.windows, delivery.windows))
             yield Obstacle(RIDE_LIMIT), is_open & (ride_s > limit_s)
 
     def _quickest_trip(
-        self, visits: Sequence[Visit], seconds: NDArray[np.int64], stays: Sequence[Numbers | int]
+        self, visits: Sequence[Visit], travel_s: NDArray[np.int64], stays: Sequence[Numbers | int]
     ) -> tuple[Mask, Numbers]:
         """Whether each vehicle can meet the windows, and the least time that its route takes."""
-        stops = list(zip(visits, stays, seconds[1:], strict=True))
-        first_return = self.opens + seconds[0]
+        stops = list(zip(visits, stays, travel_s[1:], strict=True))
+        first_return = self.opens + travel_s[0]
         for visit, stay, onward in stops:
             first_return = _first_chance(visit.windows, first_return) + stay + onward
         last_arrival = self.closes
         for visit, stay, onward in reversed(stops):
             last_arrival = _last_chance(visit.windows, last_arrival - onward - stay)
-        last_start = np.minimum(last_arrival - seconds[0], self.leaves_by)
-        on_time, busy_s = first_return <= self.closes, seconds.sum(axis=0) + sum(stays)
+        last_start = np.minimum(last_arrival - travel_s[0], self.leaves_by)
+        on_time, busy_s = first_return <= self.closes, travel_s.sum(axis=0) + sum(stays)
         forced_s = np.where(on_time, np.maximum(first_return, self.ends_from), 0) - last_start
         return on_time, np.where(on_time, np.maximum(busy_s, forced_s), busy_s)
 

@@ -47,9 +47,9 @@ def check_transitions(trip: Trip, rules: TransitionRules) -> None:
     vehicle, route, ledger = trip.vehicle, trip.route, trip.ledger
     tags = tags_along(vehicle, trip.visits)
     spans = zip([route.start, *trip.ends], [*trip.starts, route.end], strict=True)
-    legs = zip(spans, tags, trip.legs.duration_s, trip.legs.distance_m, strict=True)
-    for number, ((start, end), (source, target), travel_s, metres) in enumerate(legs):
-        delay_s, break_s = rules.apply(source, target, metres, ledger), 0
+    for number, ((start, end), (source, target)) in enumerate(zip(spans, tags, strict=True)):
+        travel_s, distance_m = trip.legs.duration_s[number], trip.legs.distance_m[number]
+        delay_s, break_s = rules.apply(source, target, distance_m, ledger), 0
         for begins, length in route.breaks:
             if start <= begins and begins + length <= end:
                 break_s += length
@@ -58,10 +58,11 @@ def check_transitions(trip: Trip, rules: TransitionRules) -> None:
         wait_s = end - start - travel_s - delay_s - break_s
         if travel_s == UNREACHABLE_S:
             ledger.flag("unreachable", f"transition {number} cannot be travelled")
-        elif wait_s < 0 and not trip.legs.in_traffic:
+        elif wait_s < 0:
             problem = f"transition {number} needs {-wait_s} s more than its {end - start} s"
-            ledger.flag("travel_time", problem)
-        trip.transitions.append(Transition(start, end, travel_s, wait_s, delay_s, break_s, metres))
+            trip.overrun("travel_time", problem)
+        transition = Transition(start, end, travel_s, wait_s, delay_s, break_s, distance_m)
+        trip.transitions.append(transition)
 
 
 def check_breaks(trip: Trip) -> None:
@@ -100,38 +101,39 @@ def check_break_frequencies(trip: Trip) -> None:
 def check_totals(trip: Trip) -> None:
     """The vehicle's rates, and its limits on duration, travel time and distance."""
     row, ledger = trip.vehicle.row, trip.ledger
-    travel_s, metres = sum(trip.legs.duration_s), math.fsum(trip.legs.distance_m)
+    travel_s, distance_m = sum(trip.legs.duration_s), math.fsum(trip.legs.distance_m)
     ledger.charge(f"{_VEHICLES}.fixed_cost", row["fixed_cost"], bool(trip.visits))
     ledger.charge(f"{_VEHICLES}.cost_per_hour", row["cost_per_hour"], trip.duration_s / HOUR_S)
     for name, amount in (
         ("cost_per_traveled_hour", travel_s / HOUR_S),
-        ("cost_per_kilometer", metres / KILOMETER_M),
+        ("cost_per_kilometer", distance_m / KILOMETER_M),
     ):
         ledger.charge(f"{_VEHICLES}.{name}", row[name], amount)
     _limit_duration(trip, "route", trip.duration_s)
     _limit_duration(trip, "travel", travel_s)
     limit_m = row["max_distance_m"]
-    if limit_m is not None and metres > limit_m + _ROUNDING_M and not trip.legs.in_traffic:
-        ledger.flag("distance_limit", f"it travels {metres:.1f} m, over its limit of {limit_m} m")
+    if limit_m is not None and distance_m > limit_m + _ROUNDING_M:
+        problem = f"it travels {distance_m:.1f} m, over its limit of {limit_m} m"
+        trip.overrun("distance_limit", problem)
     ledger.charge(
         f"{_VEHICLES}.route_distance_limit.cost_per_kilometer_above_soft_max",
         row["cost_per_kilometer_over"],
-        max(0, metres - (row["soft_max_distance_m"] or 0)) / KILOMETER_M,
+        max(0, distance_m - (row["soft_max_distance_m"] or 0)) / KILOMETER_M,
     )
 
 
-def _limit_duration(trip: Trip, name: str, seconds: int) -> None:
+def _limit_duration(trip: Trip, name: str, duration_s: int) -> None:
     row, ledger, key = trip.vehicle.row, trip.ledger, f"{_VEHICLES}.{name}_duration_limit"
     limit_s = row[f"max_{name}_duration_s"]
-    excused = name == "travel" and trip.legs.in_traffic
-    if limit_s is not None and seconds > limit_s and not excused:
-        problem = f"its {name} duration is {seconds} s, over its limit of {limit_s} s"
-        ledger.flag(f"{name}_duration_limit", problem)
+    if limit_s is not None and duration_s > limit_s:
+        problem = f"its {name} duration is {duration_s} s, over its limit of {limit_s} s"
+        flag = trip.overrun if name == "travel" else ledger.flag
+        flag(f"{name}_duration_limit", problem)
     if (soft_s := row[f"soft_max_{name}_duration_s"]) is not None:
-        hours = max(0, seconds - soft_s) / HOUR_S
+        hours = max(0, duration_s - soft_s) / HOUR_S
         rate = row[f"cost_per_{name}_hour_over"]
         ledger.charge(f"{key}.cost_per_hour_after_soft_max", rate, hours)
     if (soft_s := row[f"quadratic_max_{name}_duration_s"]) is not None:
-        hours = max(0, seconds - soft_s) / HOUR_S
+        hours = max(0, duration_s - soft_s) / HOUR_S
         rate = row[f"cost_per_square_{name}_hour_over"]
         ledger.charge(f"{key}.cost_per_square_hour_after_quadratic_soft_max", rate, hours**2)

@@ -46,18 +46,17 @@ class TransitionRules:
             for source, target in tags_along(vehicle, visits)
         ]
 
-    def apply(self, source: Tags, target: Tags, metres: float, ledger: Ledger) -> int:
+    def apply(self, source: Tags, target: Tags, distance_m: float, ledger: Ledger) -> int:
         """Charge one leg, and return its delay."""
         delay_s = 0
         for rule in self.matching(source, target):
-            under = min(metres, rule["soft_max_distance_m"] or 0)
+            under_m = min(distance_m, rule["soft_max_distance_m"] or 0)
             ledger.charge(_COST_KEY, rule["cost"])
-            ledger.charge(_COST_KEY, rule["cost_per_kilometer"], metres / KILOMETER_M)
-            ledger.charge(_COST_KEY, rule["cost_per_kilometer_under"], under / KILOMETER_M)
-            ledger.charge(
-                _COST_KEY, rule["cost_per_kilometer_over"], (metres - under) / KILOMETER_M
-            )
-            if rule["max_distance_m"] is not None and metres > rule["max_distance_m"]:
-                ledger.flag("leg_distance", f"a leg of {metres:g} m is longer than its limit")
+            for rate, length_m in (
+                ("cost_per_kilometer", distance_m),
+                ("cost_per_kilometer_under", under_m),
+                ("cost_per_kilometer_over", distance_m - under_m),
+            ):
+                ledger.charge(_COST_KEY, rule[rate], length_m / KILOMETER_M)
             delay_s += rule["delay_s"] or 0
         return delay_s

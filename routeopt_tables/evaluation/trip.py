@@ -43,7 +43,7 @@ def slowed(duration_s: NDArray[np.int32], multiple: ArrayLike) -> NDArray[np.int
 
 @dataclass
 class Trip:
-    """The rules fill in `transitions`, `windows` and `loads` as they pass over the route."""
+    """The rules fill in the fields after `driven` as they pass over the route."""
 
     terms: Terms
     route: TimedRoute
@@ -52,6 +52,7 @@ class Trip:
     transitions: list[Transition] = field(default_factory=list)
     windows: list[Window | None] = field(default_factory=list)
     loads: dict[str, list[int]] = field(default_factory=dict)
+    has_traffic_infeasibilities: bool = False
 
     def __post_init__(self) -> None:
         self.vehicle: Vehicle = self.terms.vehicles[self.route.vehicle]
@@ -77,9 +78,12 @@ class Trip:
     def duration_s(self) -> int:
         return int(self.route.end - self.route.start)
 
-    @property
-    def has_traffic_infeasibilities(self) -> bool:
-        return self.legs.in_traffic and any(leg.wait_s < 0 for leg in self.transitions)
+    def overrun(self, rule: str, problem: str) -> None:
+        """Travel needs more than it may have. In traffic, the API only marks such a route."""
+        if self.legs.in_traffic:
+            self.has_traffic_infeasibilities = True
+        else:
+            self.ledger.flag(rule, problem)
 
     def source_of(self, position: int) -> int:
         """Whence a visit's detour counts: its pickup's position, or -1 for the vehicle's start."""

@@ -25,10 +25,8 @@ class Drive:
         self.stays = [self.vehicle.stay_s(visit) for visit in self.visits]
         self._speeds, self._breaks = speeds, route.breaks
         cells = cells_along(legs, route)
-        self._free_s, self._metres = (
-            legs.duration_s[cells].tolist(),
-            legs.distance_m[cells].tolist(),
-        )
+        self._free_s = legs.duration_s[cells].tolist()
+        self._distance_m = legs.distance_m[cells].tolist()
 
     def leg_s(self, position: int, leaves: int) -> int:
         if self._free_s[position] == UNREACHABLE_S:
@@ -41,4 +39,4 @@ class Drive:
     def legs_of(self, route: TimedRoute) -> RouteLegs:
         ends = [start + stay for start, stay in zip(route.visit_starts, self.stays, strict=True)]
         durations = [self.leg_s(at, leaves) for at, leaves in enumerate([route.start, *ends])]
-        return RouteLegs(durations, self._metres, in_traffic=not self.vehicle.walks)
+        return RouteLegs(durations, self._distance_m, in_traffic=not self.vehicle.walks)

@@ -7,8 +7,15 @@ from ..model import Model
 from ..schema import MODEL_TABLES, Column
 from ..schema.request import ROUTE_FIELDS
 
+Values = dict[str, Any]  # One row of a table.
+
 _VISIT_FIELDS = {"pickup": "pickups", "delivery": "deliveries"}
-_VEHICLE_LISTS = {
+# The list of its owner's in which each row of a table is an item.
+_LISTS = {
+    "visit_windows": "time_windows",
+    "vehicle_windows": "{kind}_time_windows",
+    "injected_visits": "visits",
+    "injected_breaks": "breaks",
     "break_requests": "break_rule.break_requests",
     "break_frequencies": "break_rule.frequency_constraints",
 }
@@ -34,7 +41,7 @@ def field_path(model: Model, table: str, row: int, column: str | None) -> str | 
     return ".".join(part for part in (message, field) if part)
 
 
-def field_name(column: Column, values: dict[str, Any]) -> str:
+def field_name(column: Column, values: Values) -> str:
     """The column's field within its message. Coordinates may stand in a waypoint or bare."""
     is_waypoint = values.get(column.name.removesuffix("lat").removesuffix("lng") + "is_waypoint")
     return column.api_paths[-1 if is_waypoint else 0] if column.api_paths else ""
@@ -50,15 +57,8 @@ def _matrix_cell(model: Model, row: int, column: str | None) -> str:
     return f"model.duration_distance_matrices[{matrix}].rows[{origin}].{cells}[{destination}]"
 
 
-def _message_path(model: Model, table: str, row: int, values: dict[str, Any]) -> str | None:
+def _message_path(model: Model, table: str, row: int, values: Values) -> str | None:
     declared = MODEL_TABLES[table]
-
-    def position() -> int:
-        earlier = model[table].head(row)
-        for key in declared.key:
-            earlier = earlier.filter(earlier[key].eq_missing(values[key]))
-        return earlier.height
-
     if not declared.api:
         return None
     if table in _ONE_ROW_TABLES:
@@ -69,28 +69,30 @@ def _message_path(model: Model, table: str, row: int, values: dict[str, Any]) ->
     if table == "injected_skips" or not declared.key:
         return f"{declared.api[0]}[{row}]"
     if "purpose" in values:
-        route = _injected_route(model, values)
-        if route is None or table == "injected_routes":
-            return route
-        return f"{route}.{table.removeprefix('injected_')}[{position()}]"
-    if "shipment_id" in declared.key:
-        path = _shipment_or_visit(values)
-        if path and table == "visit_windows":
-            return f"{path}.time_windows[{position()}]"
-        if path and table == "load_demands":
-            return keyed(f"{path}.load_demands", values["load_type"])
-        return path
-    if values.get("vehicle_index") is None:
-        return None
-    path = f"model.vehicles[{values['vehicle_index']}]"
-    if table == "load_limits":
-        return keyed(f"{path}.load_limits", values["load_type"])
-    if table == "vehicle_windows":
-        return f"{path}.{values['kind']}_time_windows[{position()}]"
-    return f"{path}.{_VEHICLE_LISTS[table]}[{position()}]" if table in _VEHICLE_LISTS else path
+        owner = _injected_route(model, values)
+    else:
+        owner = _shipment_or_visit(values) if "shipment_id" in declared.key else _vehicle(values)
+    return owner and owner + _within_owner(model, table, row, values)
 
 
-def _shipment_or_visit(values: dict[str, Any]) -> str | None:
+def _within_owner(model: Model, table: str, row: int, values: Values) -> str:
+    """The step from a shipment, visit, vehicle or route to its item, if the row stands for one."""
+    if table in ("load_demands", "load_limits"):
+        return keyed(f".{table}", values["load_type"])
+    if table not in _LISTS:
+        return ""
+    earlier = model[table].head(row)
+    for key in MODEL_TABLES[table].key:
+        earlier = earlier.filter(earlier[key].eq_missing(values[key]))
+    return f".{_LISTS[table].format_map(values)}[{earlier.height}]"
+
+
+def _vehicle(values: Values) -> str | None:
+    index = values.get("vehicle_index")
+    return None if index is None else f"model.vehicles[{index}]"
+
+
+def _shipment_or_visit(values: Values) -> str | None:
     if values["shipment_index"] is None:
         return None
     path = f"model.shipments[{values['shipment_index']}]"
@@ -99,7 +101,7 @@ def _shipment_or_visit(values: dict[str, Any]) -> str | None:
     return path
 
 
-def _injected_route(model: Model, values: dict[str, Any]) -> str | None:
+def _injected_route(model: Model, values: Values) -> str | None:
     routes = model["injected_routes"]
     vehicles = routes.filter(routes["purpose"].eq_missing(values["purpose"]))["vehicle_id"]
     found = vehicles.eq_missing(values["vehicle_id"]).arg_true()

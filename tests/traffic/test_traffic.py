@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import polars as pl
@@ -127,3 +128,13 @@ def test_a_route_starts_later_rather_than_wait_out_its_margin():
     planned = cheapest_timing(model, safe, {0: ROUTE.visits})
     [moved] = close_up(model, legs, safe, speeds, planned, Guidance())
     assert (moved.visit_starts[-1], moved.end - moved.start) == (3000, 540)
+
+
+def test_a_route_that_traffic_takes_past_its_travel_limit_is_marked():
+    model, legs, speeds = jammed(van={"max_travel_duration_s": 400})
+    roomy = replace(ROUTE, visit_starts=[660, 900, 1200], end=1800)
+    verdict = evaluate(model, legs, [roomy], driven=drive(model, legs, speeds, [roomy]))
+    assert (verdict.tables["transitions"]["wait_duration_s"] >= 0).all()
+    assert verdict.tables["routes"].select(
+        "travel_duration_s", "has_traffic_infeasibilities"
+    ).rows() == [(480, True)]

@@ -25,7 +25,6 @@ from .status import Refusal, status_of
 
 Encoded = TypeVar("Encoded")
 
-
 MAX_OPEN_OPERATIONS = 100
 # A model that brings the service down must not do so after every restart.
 _MOST_STARTS = 3

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ...cache import cache_folder
 from ...errors import InputError
 from ...model import Model, TimedRoute, build_model
+from ...schema import MODEL_TABLES
 from ..legs import UNREACHABLE_S, Legs, require_room
 from ..source import Line
 from ..stops import Axis, locate_stops, read_stops
@@ -74,7 +75,7 @@ class RoadTravel:
         self._map_version, self._max_snap_m = map_version, max_snap_m
         self._concurrency, self._timeout_s = concurrency, timeout_s
         given = {"places": places, "speed_factors": speed_factors}
-        self._tables = {name: frame for name, frame in given.items() if frame is not None}
+        self._tables = {n: _checked(n, frame) for n, frame in given.items() if frame is not None}
         addresses = ", ".join(map(public_address, self._urls.values()))
         self.description = (
             f"roads of {Path(osm).name}" if osm else f"roads from OSRM at {addresses}"
@@ -217,3 +218,16 @@ class RoadTravel:
             closing(Server(url, profile, self._timeout_s, self._concurrency)) as server,
         ):
             yield server
+
+
+def _checked(name: str, frame: object) -> pl.DataFrame:
+    table = MODEL_TABLES[name]
+    wanted = f"{name} must be a Polars frame with the columns {', '.join(table.columns)}"
+    if not isinstance(frame, pl.DataFrame):
+        raise InputError(f"{wanted}, not a {type(frame).__name__}")
+    if lacking := [c.name for c in table.own_columns if c.required and c.name not in frame]:
+        raise InputError(f"{wanted}; it lacks {lacking[0]}")
+    try:
+        return table.conform(frame)
+    except pl.exceptions.PolarsError as error:
+        raise InputError(f"{wanted}, of the types in docs/tables.md: {error}") from None

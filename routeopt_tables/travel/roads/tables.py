@@ -104,17 +104,17 @@ class TableFiller:
 
 def _read(answer: dict[str, Any], shape: tuple[int, int]) -> Table:
     """A null cell, which has no route, is read as NaN."""
-    seconds = np.array(answer["durations"], dtype=np.float64)
-    metres = np.array(answer["distances"], dtype=np.float64)
+    duration_s = np.array(answer["durations"], dtype=np.float64)
+    distance_m = np.array(answer["distances"], dtype=np.float64)
     snap_m = np.array([float(source["distance"]) for source in answer["sources"]])
-    if seconds.shape != shape or metres.shape != shape or snap_m.shape != shape[:1]:
+    if duration_s.shape != shape or distance_m.shape != shape or snap_m.shape != shape[:1]:
         raise ValueError("wrong shape")
-    closed = np.isnan(seconds)
-    is_sane = (seconds >= 0) & (metres >= _LEAST_DISTANCE_M) & np.isfinite(metres)
+    closed = np.isnan(duration_s)
+    is_sane = (duration_s >= 0) & (distance_m >= _LEAST_DISTANCE_M) & np.isfinite(distance_m)
     if not ((is_sane | closed).all() and (snap_m >= 0).all()):
         raise ValueError("impossible values")
-    durations = np.fmin(seconds + 0.5, UNREACHABLE_S).astype(np.int32)
-    return Table(durations, np.where(closed, 0, metres.clip(0)), snap_m)
+    durations = np.fmin(duration_s + 0.5, UNREACHABLE_S).astype(np.int32)
+    return Table(durations, np.where(closed, 0, distance_m.clip(0)), snap_m)
 
 
 def _gaps(missing: NDArray[np.bool_]) -> Iterator[tuple[Indices, Indices]]:

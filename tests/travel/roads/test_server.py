@@ -2,6 +2,7 @@ import json
 import time
 
 import numpy as np
+import polars as pl
 import pytest
 
 from routeopt_tables.errors import InputError, RunError
@@ -153,3 +154,16 @@ def test_lines_join_their_stops_and_leave_out_what_has_no_road(tiny_url, monkeyp
     assert np.allclose([line[0] for line in drawn[:5]], [WEST, *points[:4]], atol=2e-5)
     assert np.allclose([line[-1] for line in drawn[:5]], points[:5], atol=2e-5)
     assert drawn[5:] == [(), ()]
+
+
+@pytest.mark.parametrize(
+    ("places", "message"),
+    [
+        ("places.csv", "not a str"),
+        (pl.DataFrame({"place_id": ["a"], "lat": [1.0], "lon": [1.0]}), "it lacks lng"),
+        (pl.DataFrame({"place_id": ["a"], "lat": ["north"], "lng": [1.0]}), "of the types"),
+    ],
+)
+def test_places_that_are_no_such_table_are_refused_at_once(tiny_url, places, message):
+    with pytest.raises(InputError, match=message):
+        RoadTravel(tiny_url, places=places)

@@ -1,6 +1,7 @@
 """The gRPC transport, on grpc.aio."""
 
 import asyncio
+import logging
 from collections.abc import AsyncIterator, Awaitable, Callable
 from functools import partial
 from typing import TypeAlias
@@ -57,6 +58,7 @@ def grpc_server(service: Service, max_body_bytes: int) -> grpc.aio.Server:
         # On the wire a unary call is a stream of one, and this way the guards precede its body.
         return grpc.stream_unary_rpc_method_handler(handle)
 
+    logging.getLogger("grpc._cython.cygrpc").addFilter(_is_no_hang_up)
     server = grpc.aio.server(
         options=[("grpc.max_receive_message_length", max_body_bytes), ("grpc.so_reuseport", 0)]
     )
@@ -70,6 +72,11 @@ def grpc_server(service: Service, max_body_bytes: int) -> grpc.aio.Server:
     )
     health_pb2_grpc.add_HealthServicer_to_server(health.aio.HealthServicer(), server)
     return server
+
+
+def _is_no_hang_up(record: logging.LogRecord) -> bool:
+    """gRPC logs a traceback if a caller leaves just as its answer is sent. That is no fault."""
+    return not (record.exc_info and isinstance(record.exc_info[1], grpc.aio.InternalError))
 
 
 def _response(response: Document) -> bytes:

@@ -4,7 +4,7 @@ PINS ?= constraints.txt
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c $(PINS)
 
-.PHONY: demo test test-install test-oldest lint docs surface
+.PHONY: demo test test-deployment test-install test-oldest lint docs surface
 
 demo: $(VENV)/.product
 	$(BIN)/routeopt demo
@@ -12,6 +12,10 @@ demo: $(VENV)/.product
 test: $(VENV)/.test $(VENV)/osrm-bindings
 	$(BIN)/routeopt warmup
 	$(BIN)/pytest -n 2
+
+test-deployment: $(VENV)/.test
+	$(BIN)/routeopt warmup
+	$(BIN)/pytest -n 2 -rs tests/deployment/test_nights.py
 
 test-install: $(VENV)/.test
 	$(BIN)/pytest -n 2 --dist loadgroup tests/install

@@ -4,57 +4,26 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import dagster as dg
-from pydantic import Field
 
 from routeopt_tables.report import Scene, to_html
 from routeopt_tables.schema import MODEL_TABLES, PLAN_TABLES, Table
-from routeopt_tables.warehouse import Settings
-from routeopt_tables.warehouse.planning import Replan, begin_run
+from routeopt_tables.warehouse.planning import begin_run
 from routeopt_tables.warehouse.snapshot import require_table
 
 from .metadata import INPUT_ASSETS, input_metadata, input_version, output_metadata, plan_metadata
+from .names import prefixed
 from .partitions import partition_of
 from .resources import RouteoptResource, plain_failures
+from .run_config import RequestConfig
+from .supervision import Supervision
 
 GROUP = "routeopt"
 
 Results = Iterator[dg.MaterializeResult]
 
 
-class RequestConfig(dg.Config):
-    """Settings of one run. They override routeopt.toml."""
-
-    timeout_s: float | None = Field(
-        default=None, gt=0, description="Seconds allowed for the search."
-    )
-    search_mode: str | None = Field(
-        default=None,
-        pattern="^(RETURN_FAST|CONSUME_ALL_AVAILABLE_TIME)$",
-        description="RETURN_FAST, or CONSUME_ALL_AVAILABLE_TIME.",
-    )
-    workers: int | None = Field(default=None, ge=1, description="Threads that search.")
-    seed: int | None = Field(default=None, ge=0)
-    geodesic_meters_per_second: float | None = Field(
-        default=None, description="Travel in straight lines."
-    )
-    osrm: dict[str, str] | None = Field(
-        default=None, description="An OSRM server's URL for each mode."
-    )
-    osm: str | None = Field(default=None, description="The path of an .osm.pbf file.")
-    warm_start: bool = Field(default=False, description="Start from the current plan.")
-    freeze_before: str | None = Field(
-        default=None, description="Keep the current plan up to this time."
-    )
-
-    def settings(self) -> Settings:
-        return Settings(**self.model_dump(exclude={"warm_start", "freeze_before"}))
-
-    def replan(self) -> Replan | None:
-        return Replan(self.freeze_before) if self.warm_start or self.freeze_before else None
-
-
 def build_assets(
-    partitions: dg.PartitionsDefinition, prefix: Sequence[str]
+    partitions: dg.PartitionsDefinition, prefix: Sequence[str], supervision: Supervision
 ) -> list[dg.AssetsDefinition]:
     def key(name: str) -> dg.AssetKey:
         return dg.AssetKey([*prefix, name])
@@ -81,13 +50,14 @@ def build_assets(
         )
 
     @dg.multi_asset(
+        name=prefixed(prefix, "routeopt_inputs"),
         specs=[table_spec(name, MODEL_TABLES.get(name)) for name in INPUT_ASSETS],
         can_subset=True,
     )
     def loaded_tables(context: dg.AssetExecutionContext, routeopt: RouteoptResource) -> Results:
         """Find the files that `routeopt load` has stored for the partition."""
         partition = partition_of(context.partition_key)
-        with plain_failures():
+        with plain_failures(context):
             inputs = routeopt.open().require().inputs(partition)
             require_table(inputs, "shipments", partition)
         for asset in sorted(context.selected_asset_keys):
@@ -103,7 +73,7 @@ def build_assets(
     ) -> dg.MaterializeResult:
         """The partition's tables and settings, fixed in a new run's folder and validated."""
         partition = partition_of(context.partition_key)
-        with plain_failures():
+        with plain_failures(context):
             settings = config.settings().over(routeopt.settings_of(partition.region))
             planning = begin_run(routeopt.open(), partition, settings, config.replan())
             problem = planning.validate()
@@ -117,8 +87,8 @@ def build_assets(
         context: dg.AssetExecutionContext, routeopt: RouteoptResource
     ) -> dg.MaterializeResult:
         """Travel time and distance between all stops: from tables, straight lines or roads."""
-        with plain_failures():
-            planning = routeopt.take_over(context, key("requests")).unsolved(keep_legs=False)
+        with plain_failures(context):
+            planning = routeopt.go_on_with(context, key("requests"), keep_legs=False)
             legs = planning.measure()
         source = planning.problem.travel and planning.problem.travel.description
         return _result(
@@ -130,21 +100,25 @@ def build_assets(
         context: dg.AssetExecutionContext, routeopt: RouteoptResource
     ) -> dg.MaterializeResult:
         """The search's routes, timed and checked by the evaluator, not yet published."""
-        with plain_failures():
-            planning = routeopt.take_over(context, key("matrices")).unsolved(keep_legs=True)
-            planning.solve(lambda: context.log.info("Compiling the search, outside its timeout."))
+        with plain_failures(context):
+            planning = routeopt.go_on_with(context, key("matrices"), keep_legs=True)
+            planning.solve(supervision.oversight(context))
+            supervision.require_wanted(context)
             return _result(routeopt.hand_on(planning) | plan_metadata(planning.run))
 
     @dg.multi_asset(
+        name=prefixed(prefix, "routeopt_publish"),
         specs=[table_spec(name, table, "solution") for name, table in PLAN_TABLES.items()],
         can_subset=True,
     )
     def publish(context: dg.AssetExecutionContext, routeopt: RouteoptResource) -> Results:
         """Publish the run. Its tables appear together, whichever of them were selected."""
-        with plain_failures():
+        with plain_failures(context):
             run = routeopt.take_over(context, key("solution")).run
+            metadata = output_metadata(run)  # It reads every table, so no damaged one is published.
+            supervision.require_wanted(context)
             run.publish()
-            metadata, current = output_metadata(run), routeopt.open().current_run(run.partition)
+            current = routeopt.open().current_run(run.partition)
         if current.run_id != run.run_id:
             context.log.warning(f"Run {current.run_id} is newer, and stays the current plan.")
         for asset in sorted(context.selected_asset_keys):
@@ -155,7 +129,7 @@ def build_assets(
         context: dg.AssetExecutionContext, routeopt: RouteoptResource
     ) -> dg.MaterializeResult:
         """The plan as one page with a map, which opens offline. It is kept in the run's folder."""
-        with plain_failures():
+        with plain_failures(context):
             planning = routeopt.take_over(context, key("plans"))
             run, path = planning.run, f"{planning.run.folder}/report.html"
             if not run.has("report.html"):

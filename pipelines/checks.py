@@ -9,6 +9,7 @@ from dagster import AssetCheckSeverity as Severity
 from routeopt_tables.warehouse.catalog import purpose_of, sql_files
 from routeopt_tables.warehouse.query import count_faults
 
+from .names import prefixed
 from .partitions import partition_of
 from .resources import RouteoptResource, plain_failures
 
@@ -37,12 +38,12 @@ def build_checks(partitions: dg.PartitionsDefinition, prefix: Sequence[str]) -> 
             for name, sql in sql_files("checks").items()
         ]
 
-    @dg.multi_asset_check(specs=specs, can_subset=True)
+    @dg.multi_asset_check(name=prefixed(prefix, "routeopt_checks"), specs=specs, can_subset=True)
     def sql_checks(
         context: dg.AssetCheckExecutionContext, routeopt: RouteoptResource
     ) -> Iterator[dg.AssetCheckResult]:
         """Count the rows that each check finds at fault in the partition's current plan."""
-        with plain_failures():
+        with plain_failures(context):
             faults = count_faults(routeopt.open(), partition_of(context.partition_key))
         for check in sorted(context.selected_asset_check_keys):
             yield dg.AssetCheckResult(

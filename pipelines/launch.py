@@ -1,53 +1,63 @@
-"""Materialise partitions in this process, as `routeopt run` does."""
+"""Materialise partitions in threads of this process, as `routeopt run` does."""
 
-import os
-from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 
 import dagster as dg
 
 from routeopt_tables.errors import RouteoptError, RunError
 from routeopt_tables.warehouse import Partition, StoredRun, Warehouse
+from routeopt_tables.warehouse.planning import StoppedError
 
-from .assets import RequestConfig
-from .factory import JOB_NAME, build_job
-from .partitions import REGIONS, key_of, region_key
+from .factory import build_job
+from .instances import throwaway_instance, users_instance
+from .partitions import REGIONS, dagster_region, key_of
 from .resources import RUN_ID, RouteoptResource
+from .run_config import RequestConfig
+from .supervision import Supervision
+
+Outcome = StoredRun | RouteoptError
 
 
 def materialise(
-    warehouse: Warehouse, partitions: Sequence[Partition], config: RequestConfig
-) -> Iterator[tuple[Partition, StoredRun | RouteoptError]]:
-    """Each partition's published run, or why there is none. One failure stops no other."""
-    job, assets = build_job(warehouse, (partition.service_date for partition in partitions))
+    warehouse: Warehouse,
+    partitions: Sequence[Partition],
+    config: RequestConfig,
+    jobs: int,
+    supervision: Supervision,
+) -> Generator[tuple[Partition, Outcome], None, None]:
+    """Each partition's published run, or why there is none. One failure stops no other.
+
+    `jobs` partitions are under way at once. Threads will do, as the search holds no lock.
+    """
+    dates = (partition.service_date for partition in partitions)
+    job, assets = build_job(warehouse, dates, (), supervision)
     resources = {"routeopt": RouteoptResource(warehouse=warehouse.storage.root)}
-    resolved = dg.Definitions(assets, jobs=[job], resources=resources).resolve_job_def(JOB_NAME)
+    resolved = dg.Definitions(assets, jobs=[job], resources=resources).resolve_job_def(job.name)
     quiet = {"console": {"config": {"log_level": "CRITICAL"}}}
     run_config = dg.RunConfig(ops={"requests": config}, loggers=quiet)
-    with _instance() as instance:
-        instance.add_dynamic_partitions(REGIONS, list({region_key(p.region) for p in partitions}))
-        for partition in partitions:
-            try:
-                result = resolved.execute_in_process(run_config, instance, key_of(partition))
-            except dg.DagsterExecutionInterruptedError:
-                raise KeyboardInterrupt from None
-            except dg.Failure as failure:
-                cause = failure.__cause__
-                yield partition, cause if isinstance(cause, RouteoptError) else RunError(failure)
-            except Exception as error:  # a fault of ours in one region must not cost the others
-                yield partition, RunError(f"{type(error).__name__}: {error}")
-            else:
-                [solved] = result.asset_materializations_for_node("solution")
-                yield partition, warehouse.run_of(partition, str(solved.metadata[RUN_ID].value))
+    users = users_instance()
 
-
-def _instance() -> AbstractContextManager[dg.DagsterInstance]:
-    """The user's own instance if there is one, so that the runs show in its UI."""
-    if os.environ.get("DAGSTER_HOME"):
+    def outcome_of(partition: Partition) -> Outcome:
+        if supervision.stop.is_set():
+            return StoppedError("the run was not started")
         try:
-            return dg.DagsterInstance.get()
-        except dg.DagsterError as error:
-            raise RunError(
-                f"the Dagster instance in DAGSTER_HOME cannot be opened: {error}"
-            ) from error
-    return dg.DagsterInstance.ephemeral(settings={"telemetry": {"enabled": False}})
+            with nullcontext(users) if users else throwaway_instance() as instance:
+                instance.add_dynamic_partitions(REGIONS, [dagster_region(partition.region)])
+                result = resolved.execute_in_process(run_config, instance, key_of(partition))
+            [solved] = result.asset_materializations_for_node("solution")
+            return warehouse.run_of(partition, str(solved.metadata[RUN_ID].value))
+        except dg.Failure as failure:
+            cause = failure.__cause__
+            return cause if isinstance(cause, RouteoptError) else RunError(failure)
+        except Exception as error:  # a fault of ours in one region must not cost the others
+            return RunError(f"{type(error).__name__}: {error}")
+
+    with users or nullcontext(), ThreadPoolExecutor(jobs, "routeopt-run") as threads:
+        try:
+            yield from zip(partitions, threads.map(outcome_of, partitions), strict=True)
+        except BaseException:
+            supervision.abort.set()
+            supervision.stop.set()
+            raise

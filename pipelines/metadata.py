@@ -4,7 +4,7 @@ from typing import Any
 
 from routeopt_tables.schema import MODEL_TABLES, PLAN_TABLES
 from routeopt_tables.warehouse import StoredRun
-from routeopt_tables.warehouse.loads import Inputs
+from routeopt_tables.warehouse.loads import Inputs, version_of
 
 from .resources import RUN_ID
 
@@ -16,7 +16,7 @@ INPUT_ASSETS = {
 
 
 def input_version(inputs: Inputs, asset: str) -> str:
-    return Inputs({n: f for n, f in inputs.files.items() if n in INPUT_ASSETS[asset]}).version
+    return version_of(file for name, file in inputs.files.items() if name in INPUT_ASSETS[asset])
 
 
 def input_metadata(inputs: Inputs, asset: str) -> dict[str, Any]:

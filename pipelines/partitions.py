@@ -30,15 +30,19 @@ def build_partitions(dates: Iterable[date], timezone: str) -> dg.MultiPartitions
     )
 
 
-def region_key(region: str) -> str:
+def dagster_region(region: str) -> str:
     return _RESERVED.sub(lambda found: f"%{ord(found[0]):02X}", region)
+
+
+def region_of(dagster_key: str) -> str:
+    return unquote(dagster_key)
 
 
 def key_of(partition: Partition) -> dg.MultiPartitionKey:
     day, region = partition
-    return dg.MultiPartitionKey({"date": day.isoformat(), "region": region_key(region)})
+    return dg.MultiPartitionKey({"date": day.isoformat(), "region": dagster_region(region)})
 
 
 def partition_of(key: str) -> Partition:
     day, _, region = key.partition("|")
-    return Partition(date.fromisoformat(day), unquote(region))
+    return Partition(date.fromisoformat(day), region_of(region))

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import time
+from collections.abc import Sequence
 
 import dagster as dg
 
@@ -13,6 +14,8 @@ from routeopt_tables.settings import Settings
 from routeopt_tables.warehouse.planning import travel_of
 
 from .batch_publishing import Publisher, region_of
+from .cores import cores_under
+from .names import prefixed
 from .resources import RouteoptResource, plain_failures
 
 # A file that changed more recently may still be being copied.
@@ -25,15 +28,16 @@ class DroppedFile(dg.Config):
     file_name: str
 
 
-@dg.op(description="Solve one request, publish its plan, and write its response beside it.")
 def solve_request_file(
     context: dg.OpExecutionContext, config: DroppedFile, routeopt: RouteoptResource
 ) -> None:
-    with plain_failures():
+    """Solve one request, publish its plan, and write its response beside it."""
+    with plain_failures(context):
         if (job := job_for_file(config.folder, config.file_name)) is None:
             raise InputError(f"{config.file_name} is not the name of a request file")
         stated = routeopt.settings_of(region_of(job))
-        settings = Settings(stated.timeout_s, stated.search_mode, stated.workers, stated.seed or 0)
+        workers = stated.workers or cores_under(context.instance)
+        settings = Settings(stated.timeout_s, stated.search_mode, workers, stated.seed or 0)
         answered = solve_job(job, settings, travel_of(stated))
         if answered.plan:
             Publisher(routeopt.warehouse)(job, answered)
@@ -43,13 +47,15 @@ def solve_request_file(
     context.log.info(f"Wrote {job.target}")
 
 
-@dg.job(executor_def=dg.in_process_executor)
-def solve_request() -> None:
-    solve_request_file()
+def request_folder_sensor(folder: str, prefix: Sequence[str] = ()) -> dg.SensorDefinition:
+    op = dg.op(name=prefixed(prefix, "solve_request_file"))(solve_request_file)
 
+    @dg.job(name=prefixed(prefix, "solve_request"), executor_def=dg.in_process_executor)
+    def solve_request() -> None:
+        op()
 
-def request_folder_sensor(folder: str) -> dg.SensorDefinition:
     @dg.sensor(
+        name=prefixed(prefix, "dropped_requests"),
         job=solve_request,
         minimum_interval_seconds=15,
         default_status=dg.DefaultSensorStatus.RUNNING,
@@ -70,13 +76,13 @@ def request_folder_sensor(folder: str) -> dg.SensorDefinition:
         ][:MOST_FILES_A_TICK]
         cursor = {file.name: seen[file.name] for file in files if file.name in seen}
         cursor |= {file.name: [file.size, file.modified] for file in new}
-        runs = [_run_for(folder, file) for file in new]
+        runs = [_run_for(op.name, folder, file) for file in new]
         return dg.SensorResult(run_requests=runs, cursor=json.dumps(cursor))
 
     return dropped_requests
 
 
-def _run_for(folder: str, file: uris.Entry) -> dg.RunRequest:
+def _run_for(op: str, folder: str, file: uris.Entry) -> dg.RunRequest:
     try:
         version = hashlib.sha256(uris.read(uris.join(folder, file.name))).hexdigest()
     except InputError:  # Too large or unreadable: its run says which.
@@ -84,5 +90,5 @@ def _run_for(folder: str, file: uris.Entry) -> dg.RunRequest:
     config = DroppedFile(folder=folder, file_name=file.name)
     return dg.RunRequest(
         run_key=f"{file.name}:{version}",
-        run_config=dg.RunConfig(ops={solve_request_file.name: config}),
+        run_config=dg.RunConfig(ops={op: config}),
     )

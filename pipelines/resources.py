@@ -1,21 +1,25 @@
 """The warehouse as a Dagster resource, and the way a run passes from step to step."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
 
 import dagster as dg
 from pydantic import Field, PrivateAttr
 
 from routeopt_tables.errors import InputError, RouteoptError
 from routeopt_tables.warehouse import Settings, Warehouse
-from routeopt_tables.warehouse.planning import Planning
+from routeopt_tables.warehouse.planning import Planning, StoppedError
 
 from .partitions import partition_of
 
 RUN_ID = "run_id"
+RETRY_OF_TAG = "routeopt/retry_of"
 
 # More than the runs of one partition that are ever under way at once.
 _RECENT_EVENTS = 50
+_RETRY_TAG = "dagster/retry_on_asset_or_op_failure"
 
 
 class RouteoptResource(dg.ConfigurableResource):
@@ -39,31 +43,70 @@ class RouteoptResource(dg.ConfigurableResource):
         return {RUN_ID: planning.run.run_id}
 
     def take_over(self, context: dg.AssetExecutionContext, upstream: dg.AssetKey) -> Planning:
-        """The run that an upstream asset worked on: in this Dagster run, or else most recently."""
+        """The run that an upstream asset worked on: for this Dagster run, or else most recently."""
         key = context.partition_key
-        run_id = last_run_id(context.instance, upstream, key, context.run.run_id)
+        run_id = last_run_id(context.instance, upstream, key, _lineage(context))
         if run_id is None:
             raise InputError(f"materialise {upstream.to_user_string()} for {key} first")
         if self._under_way is None or self._under_way.run.run_id != run_id:
-            self._under_way = Planning(self.open().run_of(partition_of(key), run_id))
+            run = self.open().run_of(partition_of(key), run_id)
+            stated = (*_stated_in(context.run), self.settings_of(run.partition.region))
+            self._under_way = Planning(replace(run, settings=run.settings.with_secrets_of(*stated)))
         return self._under_way
+
+    def go_on_with(
+        self, context: dg.AssetExecutionContext, upstream: dg.AssetKey, keep_legs: bool
+    ) -> Planning:
+        """A run to write to. One that another attempt had is forked: that may still be alive."""
+        planning = self.take_over(context, upstream)
+        events = run_ids_of(context.instance, upstream, context.partition_key)
+        is_ours = context.run.run_id in events and not context.retry_number
+        return planning if is_ours else planning.fork(keep_legs)
 
 
 def last_run_id(
-    instance: dg.DagsterInstance, asset: dg.AssetKey, key: str, dagster_run_id: str | None = None
+    instance: dg.DagsterInstance, asset: dg.AssetKey, key: str, preferred: Sequence[str] = ()
 ) -> str | None:
+    """The run that an asset stands for: in the first `preferred` Dagster run with one, or now."""
+    found = run_ids_of(instance, asset, key)
+    return next((found[run] for run in (*preferred, *found) if run in found), None)
+
+
+def run_ids_of(instance: dg.DagsterInstance, asset: dg.AssetKey, key: str) -> dict[str, str]:
+    """For each Dagster run that materialised an asset, newest first, the warehouse's run."""
     wanted = dg.AssetRecordsFilter(asset, asset_partitions=[key])
-    events = instance.fetch_materializations(wanted, _RECENT_EVENTS).records
-    for event in sorted(events, key=lambda event: event.run_id != dagster_run_id):
+    found: dict[str, str] = {}
+    for event in instance.fetch_materializations(wanted, _RECENT_EVENTS).records:
         if event.asset_materialization and RUN_ID in event.asset_materialization.metadata:
-            return str(event.asset_materialization.metadata[RUN_ID].value)
-    return None
+            found.setdefault(event.run_id, str(event.asset_materialization.metadata[RUN_ID].value))
+    return found
+
+
+def _lineage(context: dg.AssetExecutionContext) -> list[str]:
+    """This Dagster run, and those of which it is a retry."""
+    run: dg.DagsterRun | None = context.run
+    ids = []
+    while run is not None:
+        ids.append(run.run_id)
+        earlier = run.parent_run_id or run.tags.get(RETRY_OF_TAG)
+        run = context.instance.get_run_by_id(earlier) if earlier else None
+    return ids
+
+
+def _stated_in(run: dg.DagsterRun) -> Iterator[Settings]:
+    ops: Any = run.run_config.get("ops", {})
+    for name, op in ops.items():
+        if name.endswith("requests"):
+            yield Settings(osrm=op.get("config", {}).get("osrm"))
 
 
 @contextmanager
-def plain_failures() -> Iterator[None]:
-    """Show our errors as their message. Bad input is not worth a retry."""
+def plain_failures(context: Any) -> Iterator[None]:
+    """Show our errors as their message. Neither bad input nor a stopped run is worth a retry."""
     try:
         yield
     except RouteoptError as error:
-        raise dg.Failure(str(error), allow_retries=not isinstance(error, InputError)) from error
+        is_final = isinstance(error, InputError | StoppedError)
+        if isinstance(error, InputError):
+            context.instance.add_run_tags(context.run.run_id, {_RETRY_TAG: "false"})
+        raise dg.Failure(str(error), allow_retries=not is_final) from error

@@ -1,27 +1,32 @@
 """Tell Dagster what `routeopt load` and `routeopt run` did to the warehouse without it."""
 
-import json
+import hashlib
+import time
 from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import Any
 
 import dagster as dg
 
-from routeopt_tables.errors import InputError
+from routeopt_tables.errors import InputError, RunError
 from routeopt_tables.warehouse import Partition, Warehouse
+from routeopt_tables.warehouse.layout import region_key
 from routeopt_tables.warehouse.query import connect
 
 from .metadata import INPUT_ASSETS, input_metadata, input_version, output_metadata
-from .partitions import REGIONS, key_of, region_key
+from .names import prefixed
+from .partitions import REGIONS, dagster_region, key_of, region_of
 from .resources import RUN_ID, RouteoptResource, last_run_id
 
 WATCHED_PAST_DAYS = 14
-# Each change is a dozen events, and a tick has a minute.
-MOST_CHANGES_A_TICK = 50
+# Dagster gives a tick a minute, and then stores its events one by one. The rest waits for the next.
+_TICK_S, _MOST_EVENTS = 25, 1_000
 
 _STATES = """
-SELECT service_date, region, concat_ws(' ', inputs_version, run_id) FROM partitions
-WHERE service_date >= ? ORDER BY service_date, region
+SELECT service_date, region_key, concat_ws(' ', loaded.inputs_version, run_id)
+FROM routeopt_partitions loaded
+LEFT JOIN (FROM routeopt_runs WHERE is_current) USING (service_date, region_key)
+ORDER BY service_date DESC, region_key
 """
 
 
@@ -29,43 +34,64 @@ def warehouse_sensor(check_job: Any, partitions: Any, prefix: Sequence[str]) -> 
     days = partitions.time_window_partitions_def
 
     @dg.sensor(
-        job=check_job, minimum_interval_seconds=30, default_status=dg.DefaultSensorStatus.RUNNING
+        name=prefixed(prefix, "warehouse_changes"),
+        job=check_job,
+        minimum_interval_seconds=30,
+        default_status=dg.DefaultSensorStatus.RUNNING,
     )
     def warehouse_changes(
         context: dg.SensorEvaluationContext, routeopt: RouteoptResource
     ) -> dg.SensorResult:
         """Add new regions, report new loads and plans, and check new or stale plans."""
+        deadline = time.monotonic() + _TICK_S
         warehouse, instance = routeopt.open(), context.instance
         try:
-            states = _states(warehouse)
+            since = date.today() - timedelta(WATCHED_PAST_DAYS)
+            # A date far ahead has its partition only once the definitions are loaded again.
+            dates = [d for d in warehouse.dates() if d >= since and days.has_partition_key(str(d))]
+            states = _states(warehouse, dates)
         except InputError as error:
             return dg.SensorResult(skip_reason=str(error))
-        instance.add_dynamic_partitions(REGIONS, list(map(region_key, warehouse.all_regions())))
-        seen = json.loads(context.cursor or "{}")
-        changed = [p for p, state in states.items() if seen.get(key_of(p)) != state]
-        # A date far ahead has its partition only once the definitions are loaded again.
-        reported = [p for p in changed if days.has_partition_key(str(p.service_date))]
-        del reported[MOST_CHANGES_A_TICK:]
+        regions = _add_regions(instance, warehouse)
+        marks = {_mark(*state): state for state in states}
+        seen = set((context.cursor or "").split()) & marks.keys()
         events: list[dg.AssetMaterialization] = []
         checks = []
-        for partition in reported:
-            events += (news := _unreported(instance, warehouse, partition, prefix))
+        for mark, (day, region, state) in marks.items():
+            if mark in seen or len(events) >= _MOST_EVENTS or time.monotonic() > deadline:
+                continue
+            partition = Partition(day, regions[region])
+            try:
+                events += (news := _unreported(instance, warehouse, partition, prefix))
+            except RunError as error:  # one damaged plan must not hide the others
+                context.log.warning(str(error))
+                continue
             # A run, as Dagster stores only one result of a partition's check without one.
             if news and warehouse.current_record(partition):
                 key = key_of(partition)
-                checks.append(dg.RunRequest(f"{key} {states[partition]}", partition_key=key))
-        waiting = set(changed) - set(reported)
-        cursor = {key_of(p): state for p, state in states.items() if p not in waiting}
-        return dg.SensorResult(checks, asset_events=events, cursor=json.dumps(cursor))
+                checks.append(dg.RunRequest(f"{key} {state}", partition_key=key))
+            seen.add(mark)
+        return dg.SensorResult(checks, asset_events=events, cursor=" ".join(sorted(seen)))
 
     return warehouse_changes
 
 
-def _states(warehouse: Warehouse) -> dict[Partition, str]:
-    since = date.today() - timedelta(WATCHED_PAST_DAYS)
-    with connect(warehouse, _STATES) as connection:
-        rows = connection.sql(_STATES, params=[since]).fetchall()
-    return {Partition(day, region): state for day, region, state in rows}
+def _states(warehouse: Warehouse, dates: Sequence[date]) -> list[tuple[date, str, str]]:
+    with connect(warehouse, _STATES, ",".join(map(str, dates)) or "none") as connection:
+        return connection.sql(_STATES).fetchall()
+
+
+def _mark(day: date, region: str, state: str) -> str:
+    """Short, as Dagster stores the cursor, with a mark for each partition, at every tick."""
+    return hashlib.sha256(f"{day} {region} {state}".encode()).hexdigest()[:10]
+
+
+def _add_regions(instance: dg.DagsterInstance, warehouse: Warehouse) -> dict[str, str]:
+    """Give Dagster the regions that it lacks, and return all of them by their stored keys."""
+    known = set(map(region_of, instance.get_dynamic_partitions(REGIONS)))
+    regions = warehouse.all_regions(known)
+    instance.add_dynamic_partitions(REGIONS, [dagster_region(r) for r in regions if r not in known])
+    return {region_key(region): region for region in regions}
 
 
 def _unreported(

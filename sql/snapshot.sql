@@ -1,14 +1,20 @@
 -- The views of a routeopt-tables warehouse, for any DuckDB. Run this file in the warehouse's folder,
 -- or from anywhere after:  SET VARIABLE warehouse = 'path/to/warehouse';
 -- The connection then sees the warehouse as it is at this moment. Run it again to see newer runs.
--- To list only some dates, first:  SET VARIABLE dates = '2027-03-*';
+-- To list only some dates, first:  SET VARIABLE dates = '2027-03-*,2027-04-01';
 
 SET TimeZone = 'UTC';
 SET VARIABLE routeopt_root = regexp_replace(
     rtrim(coalesce(getvariable('warehouse'), '.'), '/'), '([*?\[])', '[\1]', 'g'
 );
-SET VARIABLE routeopt_dates = coalesce(getvariable('dates'), '*');
+SET VARIABLE routeopt_dates = string_split(replace(coalesce(getvariable('dates'), '*'), ' ', ''), ',');
 SET VARIABLE routeopt_regions = coalesce(getvariable('region_key'), '*');
+-- A bucket answers ** with one listing, and */* with one for each folder.
+SET VARIABLE routeopt_input_files = CASE
+    WHEN getvariable('routeopt_regions') <> '*' THEN getvariable('routeopt_regions') || '/*'
+    WHEN getvariable('routeopt_root') LIKE '%://%' THEN '**'
+    ELSE '*/*'
+END;
 
 SET VARIABLE routeopt_format = (
     SELECT CASE
@@ -22,24 +28,27 @@ SET VARIABLE routeopt_format = (
 
 -- Each listing comes before that of the files that it vouches for, so those are complete.
 CREATE OR REPLACE TEMP TABLE routeopt_runs AS
-SELECT
+SELECT DISTINCT
     day::DATE AS service_date,
     region_key,
     run_id,
     inputs_version,
-    split_part(inputs_version, '_', 1) || run_id AS recency,
+    inputs_rank || run_id AS recency,
     status,
     concat_ws('/', getvariable('routeopt_root'), 'runs', day, region_key, run_id) AS folder
 FROM (
     SELECT unnest(regexp_extract(
         replace(file, '\', '/'),
-        '(\d{4}-\d\d-\d\d)/([\w-]+)\.([\w-]+)\.([\w-]+)\.(plan|scenario|failed)\.json$',
-        ['day', 'region_key', 'run_id', 'inputs_version', 'status']
+        '(\d{4}-\d\d-\d\d)/([\w-]+)\.([\w-]+)\.([\d-]+)\.(\w+)\.(plan|scenario|failed)\.json$',
+        ['day', 'region_key', 'run_id', 'inputs_rank', 'inputs_version', 'status']
     ))
-    FROM glob(concat(
-        getvariable('routeopt_root'), '/records/', getvariable('routeopt_dates'), '/',
-        getvariable('routeopt_regions'), '.*.json'
-    ))
+    FROM glob([
+        concat(
+            getvariable('routeopt_root'), '/records/', dates, '/',
+            getvariable('routeopt_regions'), '.*.json'
+        )
+        FOR dates IN getvariable('routeopt_dates')
+    ])
 )
 WHERE day <> '';
 
@@ -57,12 +66,11 @@ FROM (
         '(inputs/([\w-]+)/([\w-]+)/([\w-]+)\.(?:(\w+)\.parquet|reset))$',
         ['path', 'day', 'region_key', 'load_id', 'table_name']
     ))
-    FROM glob([
-        concat(
-            getvariable('routeopt_root'), '/inputs/', getvariable('routeopt_dates'), '/',
-            getvariable('routeopt_regions'), '/*'
-        ),
-        getvariable('routeopt_root') || '/inputs/standing/*/*'
+    FROM glob([getvariable('routeopt_root') || '/inputs/standing/all/*'] || [
+        concat_ws(
+            '/', getvariable('routeopt_root'), 'inputs', dates, getvariable('routeopt_input_files')
+        )
+        FOR dates IN getvariable('routeopt_dates') || ['standing']
     ])
 )
 SEMI JOIN routeopt_loads USING (load_id)
@@ -98,9 +106,7 @@ SELECT
     service_date,
     region_key,
     bool_or(table_name = 'shipments') AS has_shipments,
-    max(load_id) || '_'
-        || md5(array_to_string(list_sort(list(load_id || '.' || table_name)), ' '))[:8]
-        AS inputs_version
+    md5(array_to_string(list_sort(list(load_id || '.' || table_name)), ' '))[:16] AS inputs_version
 FROM chosen
 GROUP BY service_date, region_key;
 
@@ -115,7 +121,8 @@ FROM routeopt_runs run
 LEFT JOIN routeopt_partitions loaded USING (service_date, region_key)
 WINDOW same AS (PARTITION BY run.service_date, run.region_key);
 
-CREATE OR REPLACE TEMP TABLE routeopt_regions AS
+-- A view, so that only the queries that need the names read a file for each.
+CREATE OR REPLACE TEMP VIEW routeopt_regions AS
 SELECT parse_filename(filename, true) AS region_key, content::JSON ->> 'region' AS region
 FROM read_text(concat(
     getvariable('routeopt_root'), '/regions/', getvariable('routeopt_regions'), '.json'

@@ -20,6 +20,11 @@ delivery_duration_s,load_kg,penalty_cost,allowed_vehicles
 0002,Café,47.1397,9.5219,2027-03-15 13:00,2027-03-15 15:30,600,1200,250.5,truck
 0003,Depot 3,47.2107,9.5222,,,300,15,,
 """
+# Enough for a search that takes all the time that it is given.
+MANY_SHIPMENTS = "\n".join(
+    ["shipment_id,delivery_lat,delivery_lng,load_kg"]
+    + [f"s{n},{47.1 + n * 37 % 101 / 900},{9.45 + n * 59 % 103 / 900},20" for n in range(90)]
+)
 VEHICLES = """\
 vehicle_id,start_lat,start_lng,end_lat,end_lng,start_earliest,end_latest,max_load_kg,\
 fixed_cost,cost_per_kilometer

@@ -43,3 +43,9 @@ def median_seconds(command: Sequence[str | Path], repeats: int) -> float:
         subprocess.run(command, check=True, capture_output=True)
         times.append(time.perf_counter() - began)
     return statistics.median(times)
+
+
+def report(figure: str, value: float, unit: str) -> None:
+    """One row of a Markdown table."""
+    shown = f"{value:,.2f}" if value < 100 and unit else f"{value:,.0f}"
+    print(f"| {figure} | {shown} {unit} |", flush=True)

@@ -19,6 +19,8 @@ COMMANDS = {
     "scenario": "Plan a what-if, and compare it with the current plan.",
     "replay": "Repeat a stored run, and check that it gives the same plan.",
     "prune": "Remove runs and inputs that newer ones have replaced.",
+    "dagster-home": "Write the settings of a Dagster instance, for one machine or many.",
+    "worker": "Execute Dagster's runs as a Celery worker.",
     "warmup": "Compile the search ahead of time.",
     "solve": "Solve a request of the API, and print its response.",
     "check": "Judge a response from any solver against its request.",
@@ -33,7 +35,9 @@ class _LazyGroup(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f".{cmd_name}", __name__).command if cmd_name in COMMANDS else None
+        if cmd_name not in COMMANDS:
+            return None
+        return import_module(f".{cmd_name.replace('-', '_')}", __name__).command
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
         near = get_close_matches(args[0], COMMANDS, n=1)

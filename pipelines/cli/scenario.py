@@ -1,11 +1,13 @@
 """`routeopt scenario`"""
 
 import sys
+import threading
 from datetime import date
 from typing import Any
 
 import click
 
+from .interrupts import ctrl_c_sets
 from .notices import tell, tell_of_compiling
 from .options import as_typed, date_option, region_option, warehouse_option
 from .results import write_result
@@ -60,13 +62,16 @@ def command(
             raise click.UsageError(f"Write --set TABLE=SQL, once for each table, not {change!r}.")
         queries[table] = query
     from routeopt_tables.warehouse import Partition, Settings, Warehouse
+    from routeopt_tables.warehouse.planning import Oversight
     from routeopt_tables.warehouse.query import connect
     from routeopt_tables.warehouse.scenarios import begin_scenario
 
     opened = Warehouse(warehouse).require()
     stated = Settings(**settings)
     planning = begin_scenario(opened, Partition(service_date, region), name, queries, stated)
-    for message in planning.solve(tell_of_compiling).validation_errors["message"]:
+    with ctrl_c_sets(stop := threading.Event()):
+        plan = planning.solve(Oversight(stop=stop, on_compile=tell_of_compiling))
+    for message in plan.validation_errors["message"]:
         tell(f"Warning: {message}")
     planning.run.publish()
     with connect(opened, _COMPARISON, str(service_date), region) as connection:

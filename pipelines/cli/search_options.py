@@ -24,7 +24,7 @@ workers_option = click.option(
     "--workers", type=_CORES, metavar="N", help="Threads. [default: all cores]"
 )
 jobs_option = click.option(
-    "--jobs", type=_CORES, metavar="N", help="Requests solved at once. [default: all cores]"
+    "--jobs", type=_CORES, metavar="N", help="Plans made at once. [default: all cores]"
 )
 seed_option = click.option("--seed", type=_SEED, default=0, metavar="N", help="Seed of the search.")
 

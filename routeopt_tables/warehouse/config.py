@@ -11,6 +11,8 @@ from typing import Any, Literal
 from ..errors import InputError
 from ..ingest import Clock
 from ..ingest.decoding import to_utf8
+from ..limits import MAX_SEED, MAX_TIMEOUT_S, MAX_WORKERS
+from ..travel.roads import without_secrets
 
 CONFIG_FILE = "routeopt.toml"
 
@@ -38,6 +40,11 @@ class Settings:
         stated = {name: value for name, value in asdict(self).items() if value is not None}
         displaced = dict.fromkeys(_TRAVEL) if stated.keys() & _TRAVEL else {}
         return replace(other, **displaced | stated)
+
+    def with_secrets_of(self, *others: "Settings") -> "Settings":
+        """Stored settings hold no password or key. Take them from settings of the same server."""
+        same = (other.osrm for other in others if without_secrets(other.osrm) == self.osrm)
+        return replace(self, osrm=next(same, self.osrm))
 
 
 @dataclass(frozen=True)
@@ -93,13 +100,16 @@ def _is_text(value: Any) -> bool:
 _RULES = {
     "timezone": (_is_text, 'a name such as "Europe/Vaduz"'),
     "dst": (lambda v: v in ("earlier", "later"), '"earlier" or "later"'),
-    "timeout_s": (lambda v: _is_number(v, 0.001, 1e6), "a number of seconds above 0"),
+    "timeout_s": (lambda v: _is_number(v, 0.001, MAX_TIMEOUT_S), "a number of seconds above 0"),
     "search_mode": (
         lambda v: v in ("RETURN_FAST", "CONSUME_ALL_AVAILABLE_TIME"),
         '"RETURN_FAST" or "CONSUME_ALL_AVAILABLE_TIME"',
     ),
-    "workers": (lambda v: _is_number(v, 1, 1024, int), "a whole number from 1 to 1024"),
-    "seed": (lambda v: _is_number(v, 0, 2**32 - 1, int), "a whole number from 0 to 4294967295"),
+    "workers": (
+        lambda v: _is_number(v, 1, MAX_WORKERS, int),
+        f"a whole number from 1 to {MAX_WORKERS}",
+    ),
+    "seed": (lambda v: _is_number(v, 0, MAX_SEED, int), f"a whole number from 0 to {MAX_SEED}"),
     "geodesic_meters_per_second": (lambda v: _is_number(v, 1, 1e6), "a number from 1"),
     "osrm": (
         lambda v: _is_text(v) or (isinstance(v, dict) and all(map(_is_text, v.values()))),

@@ -8,6 +8,7 @@ from datetime import UTC, date, datetime, timedelta
 from typing import NamedTuple
 
 FORMAT = 1
+FORMAT_FILE = "format.json"
 EVERY_DATE = "standing"
 EVERY_REGION = "all"
 

@@ -2,10 +2,10 @@
 
 import hashlib
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
-from datetime import time
+from datetime import date, time
 from typing import NamedTuple
 
 import polars as pl
@@ -13,7 +13,7 @@ import polars as pl
 from ..ingest import Batch, Clock, Scope
 from ..schema import MODEL_TABLES
 from .columns import note_columns
-from .layout import FORMAT, ID, folder_of, new_id, region_key
+from .layout import EVERY_REGION, FORMAT, ID, folder_of, new_id, region_key
 from .storage import Storage
 
 # These describe one fleet, so they never come from a wider scope than its `vehicles` does.
@@ -37,16 +37,23 @@ class InputFile(NamedTuple):
 
 @dataclass(frozen=True)
 class Inputs:
-    """The files that hold for one scope at one moment, by table."""
+    """The files that hold for one scope at one moment, by table.
+
+    `rank` sorts moments: it rises with every load that the scope can see.
+    """
 
     files: Mapping[str, InputFile]
+    rank: str
 
     @property
     def version(self) -> str:
-        """The newest load, by which versions are ordered, and a digest that tells them apart."""
-        listed = " ".join(sorted(f"{file.load_id}.{name}" for name, file in self.files.items()))
-        digest = hashlib.md5(listed.encode(), usedforsecurity=False).hexdigest()[:8]
-        return f"{max((file.load_id for file in self.files.values()), default='')}_{digest}"
+        return version_of(self.files.values())
+
+
+def version_of(files: Iterable[InputFile]) -> str:
+    """A digest of which load gave each table. sql/snapshot.sql works out the same."""
+    listed = " ".join(sorted(f"{file.load_id}.{file.table}" for file in files))
+    return hashlib.md5(listed.encode(), usedforsecurity=False).hexdigest()[:16]
 
 
 def store_load(storage: Storage, batch: Batch, clock: Clock, replace: bool) -> str:
@@ -74,25 +81,66 @@ def store_load(storage: Storage, batch: Batch, clock: Clock, replace: bool) -> s
     return load_id
 
 
-def current_inputs(storage: Storage, scope: Scope) -> Inputs:
-    """Each table from the narrowest scope that has it: the date, its region, or all regions."""
+def current_inputs(storage: Storage, scope: Scope, until: str | None = None) -> Inputs:
+    """Each table from the narrowest scope that has it: the date, its region, or all regions.
+
+    Loads after the load `until` are left out.
+    """
+    folders = _recorded_files(storage, [folder_of(*wider) for wider in _scopes_for(scope)])
+    if until is not None:
+        folders = [[file for file in folder if file.load_id <= until] for folder in folders]
     files: dict[str, InputFile] = {}
-    for wider in _scopes_for(scope):
+    for folder in folders:
         has_fleet = "vehicles" in files
-        for name, file in current_files(storage, folder_of(*wider)).items():
+        for name, file in _in_force(folder).items():
             if not (has_fleet and name in FLEET_TABLES):
                 files.setdefault(name, file)
-    return Inputs(files)
+    return Inputs(files, _rank(folders))
 
 
 def current_files(storage: Storage, folder: str) -> dict[str, InputFile]:
     """The newest recorded file of each table in one folder."""
-    ids = {file.load_id for file in files_in(storage, folder)}
+    return _in_force(*_recorded_files(storage, [folder]))
+
+
+def loaded_keys(storage: Storage, days: Iterable[date | str]) -> set[str]:
+    """The keys of the regions that have a recorded load on any of the days."""
+    recorded = set(storage.names("loads"))
+    paths = (path.partition("/") for day in days for path in storage.walk(f"inputs/{day}"))
+    return {
+        key
+        for key, _, name in paths
+        if (match := _FILE.fullmatch(name)) and f"{match[1]}.json" in recorded
+    } - {EVERY_REGION}
+
+
+def _recorded_files(storage: Storage, folders: Sequence[str]) -> list[list[InputFile]]:
+    ids = {file.load_id for folder in folders for file in files_in(storage, folder)}
     recorded = {load_id for load_id in ids if storage.exists(f"loads/{load_id}.json")}
     # The first listing may have caught a load halfway that has been recorded since.
-    files = [file for file in files_in(storage, folder) if file.load_id in recorded] if ids else []
+    return [[f for f in files_in(storage, folder) if f.load_id in recorded] for folder in folders]
+
+
+def _in_force(files: Sequence[InputFile]) -> dict[str, InputFile]:
     reset = max((file.load_id for file in files if file.table == RESET), default="")
     return {file.table: file for file in files if file.table != RESET and file.load_id >= reset}
+
+
+def _rank(folders: Sequence[Sequence[InputFile]]) -> str:
+    """The time of the newest load, and then the sum of the times at which each table last changed.
+
+    The sum also rises for a load that began before the newest one and ended after it.
+    """
+    changes = [
+        max((int(_digits(f.load_id)) for f in folder if f.table in (name, RESET)), default=0)
+        for folder in folders
+        for name in MODEL_TABLES
+    ]
+    return f"{max(changes):020}-{sum(changes):024}"
+
+
+def _digits(load_id: str) -> str:
+    return load_id.partition("-")[0].replace("T", "")
 
 
 def files_in(storage: Storage, folder: str) -> list[InputFile]:

@@ -11,22 +11,43 @@ from functools import cached_property
 import polars as pl
 
 from .. import stages
-from ..errors import InputError
+from ..errors import InputError, RunError
 from ..ingest import Clock, read_instant
 from ..model import build_model
 from ..plan import Plan
 from ..replanning import replan as inject
+from ..solver import Progress
 from ..travel import GeodesicTravel, Legs, MatrixTravel, TravelSource
 from ..travel.roads import RoadTravel
 from ..validation import Code, Finding, ValidationError, findings_table
 from .config import Settings
 from .layout import Partition
 from .runs import StoredRun
+from .search_note import note_search
 from .snapshot import Snapshot, require_table, take_snapshot
 from .stored_legs import LEG_FILES, read_legs, write_legs
 from .warehouse import Warehouse
 
-_NO_LIMIT_S = 10**7
+
+class StoppedError(RunError):
+    """The user ended the run before it had anything to publish."""
+
+
+@dataclass(frozen=True)
+class Oversight:
+    """What the process that runs a search adds to its settings.
+
+    `cores` serves where the settings name no workers. Setting `stop` ends the search with its best
+    plan so far.
+    """
+
+    cores: int | None = None
+    stop: threading.Event | None = None
+    on_progress: Callable[[Progress], None] | None = None
+    on_compile: Callable[[], None] | None = None
+
+
+UNWATCHED = Oversight()
 
 
 @dataclass(frozen=True)
@@ -77,52 +98,44 @@ class Planning:
             write_legs(self.run, legs)
         return legs
 
-    def solve(self, on_compile: Callable[[], None] | None = None) -> Plan:
+    def solve(self, oversight: Oversight = UNWATCHED) -> Plan:
         """Search, and write the plan's tables. They show only once the run is published."""
         self.measure()
-        stated = self.run.settings
+        stated, stop = self.run.settings, oversight.stop or threading.Event()
+        has_plan = False
+
+        def on_progress(progress: Progress) -> None:
+            nonlocal has_plan
+            has_plan = has_plan or not stop.is_set()
+            if oversight.on_progress:
+                oversight.on_progress(progress)
+
         settings = stages.Settings(
-            stated.timeout_s,
-            stated.search_mode,
-            stated.workers,
-            stated.seed or 0,
-            on_compile=on_compile,
+            timeout_s=stated.timeout_s,
+            search_mode=stated.search_mode,
+            workers=stated.workers or oversight.cores,
+            seed=stated.seed or 0,
+            stop=stop,
+            on_progress=on_progress,
+            on_compile=oversight.on_compile,
         )
         with self._recording_errors():
-            plan = self._search(settings)
+            plan = self.search(settings)
+        if stop.is_set() and not has_plan:
+            raise StoppedError("the run was stopped before its search had a first plan")
         self.run.write_outputs(plan.tables | {"capacities": self.problem.model["load_limits"]})
+        note_search(self.run, was_stopped=stop.is_set())
         return plan
 
-    def replay(self, on_compile: Callable[[], None] | None = None) -> Plan:
-        """Search again with the seed, workers and work of the stored plan. Nothing is written."""
-        facts = self.run.table("plans")
-        if facts.is_empty() or facts["work"][0] is None:
-            raise InputError(
-                f"run {self.run.run_id} did no search here, so there is none to repeat"
-            )
-        workers, seed, work = facts.select("workers", "seed", "work").row(0)
-        if self.run.has(LEG_FILES[-1]):  # The stored legs stand in for roads that may be gone.
-            self.problem = stages.prepare(build_model(self.tables, self.run.day_start))
-        # A search that followed the clock is repeated round by round.
-        work = self.run.table("search_progress")["work"].to_list() or work
-        return self._search(
-            stages.Settings(_NO_LIMIT_S, "RETURN_FAST", workers, seed, work, on_compile=on_compile)
-        )
-
-    def unsolved(self, keep_legs: bool) -> "Planning":
-        """This run, or a twin of it if it has results already: a stored file never changes."""
-        if self.run.has("plans.parquet") or (not keep_legs and self.run.has(LEG_FILES[0])):
-            return Planning(self.run.fork(LEG_FILES if keep_legs else ()), self.tables)
-        return self
-
-    def _search(self, settings: stages.Settings) -> Plan:
-        legs, stop = self.legs, threading.Event()
-        settings = replace(settings, started_at=time.monotonic(), stop=stop)
-        try:
-            result = stages.search(self.problem, legs, settings)
-        finally:
-            stop.set()  # Dagster ends a run with an exception of its own, in this thread only
+    def search(self, settings: stages.Settings) -> Plan:
+        legs = self.legs
+        settings = replace(settings, started_at=time.monotonic())
+        result = stages.search(self.problem, legs, settings)
         return stages.assemble(self.problem, legs, result, settings)
+
+    def fork(self, keep_legs: bool) -> "Planning":
+        """A twin of this run with no results, as only one process may write to a run's folder."""
+        return Planning(self.run.fork(LEG_FILES if keep_legs else ()), self.tables)
 
     @contextmanager
     def _recording_errors(self) -> Iterator[None]:

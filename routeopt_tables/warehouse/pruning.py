@@ -41,6 +41,7 @@ def find_prunable(storage: Storage, keep: int, older_than: timedelta) -> Prunabl
                 for record in _replaced_runs(storage, list(its_records), keep, replaced_by)
             ]
         recorded = {record.run_id for record in records}
+        found.leftovers += _half_written(storage, f"records/{day}", abandoned_by)
         for key in storage.names(f"runs/{day}"):
             found.leftovers += _unrecorded(storage, f"runs/{day}/{key}", recorded, abandoned_by)
 
@@ -82,6 +83,11 @@ def _replaced_runs(
         spared = keep if record.status == "plan" else 0
         if len(later) > spared and time_of(later[0].run_id) <= replaced_by:
             yield record
+
+
+def _half_written(storage: Storage, folder: str, by: datetime) -> list[str]:
+    named = filter(None, (re.search(rf"({ID}).*\.partial$", n) for n in storage.names(folder)))
+    return [f"{folder}/{match.string}" for match in named if time_of(match[1]) <= by]
 
 
 def _input_folders(storage: Storage) -> Iterator[str]:

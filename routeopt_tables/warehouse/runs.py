@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, fields, replace
 from datetime import UTC, date, datetime
 from importlib.metadata import version
 from typing import Literal, NamedTuple
@@ -13,6 +13,7 @@ from ..errors import RunError
 from ..ingest import Clock
 from ..schema import MODEL_TABLES, PLAN_TABLES
 from ..schema.warehouse import CAPACITIES
+from ..travel.roads import without_secrets
 from .config import Settings
 from .layout import FORMAT, ID, Partition, folder_of, new_id, region_key
 from .storage import Storage
@@ -21,13 +22,13 @@ Status = Literal["plan", "scenario", "failed"]
 
 OUTPUT_TABLES = PLAN_TABLES | {CAPACITIES.name: CAPACITIES}
 
-_RECORD = re.compile(rf"([\w-]+)\.({ID})\.(({ID})_\w+)\.(plan|scenario|failed)\.json")
+_RECORD = re.compile(rf"([\w-]+)\.({ID})\.([\d-]+)\.(\w+)\.(plan|scenario|failed)\.json")
 
 
 class Record(NamedTuple):
     """Records sort by the age of their inputs first, so older inputs never displace newer."""
 
-    newest_load: str
+    inputs_rank: str
     run_id: str
     inputs_version: str
     status: str
@@ -40,7 +41,7 @@ def records_of(storage: Storage, service_date: date | str, key: str | None = Non
     folder = f"records/{service_date}"
     found = filter(None, map(_RECORD.fullmatch, storage.names(folder)))
     return sorted(
-        Record(match[4], match[2], match[3], match[5], match[1], f"{folder}/{match[0]}")
+        Record(match[3], match[2], match[4], match[5], match[1], f"{folder}/{match[0]}")
         for match in found
         if key in (None, match[1])
     )
@@ -53,6 +54,7 @@ class StoredRun:
     storage: Storage
     partition: Partition
     run_id: str
+    inputs_rank: str
     inputs_version: str
     timezone: str
     settings: Settings
@@ -61,13 +63,16 @@ class StoredRun:
     @classmethod
     def open(cls, storage: Storage, folder: str) -> "StoredRun":
         stated = storage.read_json(f"{folder}/run.json")
+        # A later release of the same format may know more settings.
+        known = stated["settings"].keys() & {field.name for field in fields(Settings)}
         return cls(
             storage,
             Partition(date.fromisoformat(stated["service_date"]), stated["region"]),
             stated["run_id"],
+            stated["inputs_rank"],
             stated["inputs_version"],
             stated["timezone"],
-            Settings(**stated["settings"]),
+            Settings(**{name: stated["settings"][name] for name in known}),
             stated["scenario"],
         )
 
@@ -130,13 +135,13 @@ class StoredRun:
             raise RunError(f"run {self.run_id} has no {missing[0]} to publish; run it again")
         status: Status = "failed" if failed else "scenario" if self.scenario else "plan"
         day, region = self.partition
-        name = f"{region_key(region)}.{self.run_id}.{self.inputs_version}.{status}.json"
-        self.storage.write_json(f"records/{day}/{name}", self._manifest())
+        parts = (region_key(region), self.run_id, self.inputs_rank, self.inputs_version, status)
+        self.storage.write_json(f"records/{day}/{'.'.join(parts)}.json", self._manifest())
 
     def fork(self, files: Iterable[str] = ()) -> "StoredRun":
         """A new run with the same inputs, and with those of `files` that this one has."""
         twin = replace(self, run_id=new_id(after=self.run_id))
-        twin.write_inputs(self.inputs(), {})
+        twin.write_inputs(self.inputs(), {"matrices": f"{self.folder}/inputs/matrices.parquet"})
         for name in filter(self.has, files):
             self.storage.copy(f"{self.folder}/{name}", f"{twin.folder}/{name}")
         return twin
@@ -154,9 +159,10 @@ class StoredRun:
             "written_by": version("routeopt-tables"),
             **self.partition._asdict(),
             "run_id": self.run_id,
+            "inputs_rank": self.inputs_rank,
             "inputs_version": self.inputs_version,
             "timezone": self.timezone,
-            "settings": asdict(self.settings),
+            "settings": asdict(self.settings) | {"osrm": without_secrets(self.settings.osrm)},
             "scenario": self.scenario,
         }
 

@@ -42,7 +42,7 @@ def _usual_settings(warehouse: Warehouse, partition: Partition) -> Settings:
     configured = warehouse.config.settings_of(partition.region)
     if warehouse.current_record(partition) is None:
         return configured
-    return warehouse.current_run(partition).settings.over(configured)
+    return warehouse.current_run(partition).settings.with_secrets_of(configured).over(configured)
 
 
 def _result(snapshot: Snapshot, table: str, query: str) -> pl.DataFrame:

@@ -15,6 +15,10 @@ from typing import Any
 import polars as pl
 
 from ..errors import InputError, RouteoptError, RunError
+from .layout import FORMAT_FILE
+
+# The clients of object stores try again for minutes, which is right only for one that has answered.
+FIRST_ANSWER_S = 10
 
 _CAUSES = {
     errno.ENOSPC: "the disk is full; free some space, for instance with `routeopt prune`",
@@ -34,6 +38,10 @@ class Storage(ABC):
     @abstractmethod
     def names(self, folder: str) -> list[str]:
         """What a folder holds, sorted. An absent folder holds nothing."""
+
+    @abstractmethod
+    def walk(self, folder: str) -> list[str]:
+        """The files anywhere below a folder, relative to it. An object store lists them at once."""
 
     @abstractmethod
     def exists(self, path: str) -> bool: ...
@@ -107,6 +115,11 @@ class Disk(Storage):
             return sorted(entry.name for entry in os.scandir(self._folder / folder))
         return []
 
+    def walk(self, folder: str) -> list[str]:
+        top = self._folder / folder
+        with self._trying("list", folder):
+            return [path.relative_to(top).as_posix() for path in top.rglob("*") if path.is_file()]
+
     def exists(self, path: str) -> bool:
         with self._trying("reach", path):
             return (self._folder / path).exists()
@@ -162,11 +175,30 @@ class ObjectStore(Storage):
             ) from error
         except ValueError as error:
             raise InputError(f"{url} is neither a folder nor an s3:// or gs:// address") from error
+        self._require_answer()
+
+    def _require_answer(self) -> None:
+        from fsspec.exceptions import FSTimeoutError
+
+        with self._trying("reach", ""), suppress(FileNotFoundError):
+            try:
+                self.filesystem.info(self.url(FORMAT_FILE), timeout=FIRST_ANSWER_S)
+            except FSTimeoutError:
+                raise RunError(
+                    f"cannot reach {self.root}: the store is unreachable, as it gave no answer in "
+                    f"{FIRST_ANSWER_S} s; check the network, and the endpoint if you have set one"
+                ) from None
 
     def names(self, folder: str) -> list[str]:
         with self._trying("list", folder), suppress(FileNotFoundError):
             found = self.filesystem.ls(self.url(folder), detail=False)
             return sorted(path.rstrip("/").rpartition("/")[2] for path in found)
+        return []
+
+    def walk(self, folder: str) -> list[str]:
+        top = self.url(folder).partition("://")[2] + "/"
+        with self._trying("list", folder), suppress(FileNotFoundError):
+            return [path.removeprefix(top) for path in self.filesystem.find(self.url(folder))]
         return []
 
     def exists(self, path: str) -> bool:
@@ -192,6 +224,8 @@ class ObjectStore(Storage):
             self.filesystem.rm(self.url(path), recursive=True)
 
     def _explain(self, error: Exception) -> str:
+        if isinstance(error, PermissionError) or "Credentials" in type(error).__name__:
+            return f"the store refuses; check your credentials and their rights ({error})"
         return f"the store is unreachable, or refuses ({type(error).__name__}: {error})"
 
 

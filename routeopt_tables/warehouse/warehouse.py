@@ -2,26 +2,30 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 
 import polars as pl
 
-from ..errors import InputError
+from ..errors import InputError, RunError
 from ..ingest import Batch, Clock, Scope
 from ..model import build_model
 from ..schema import MODEL_TABLES
 from ..schema.warehouse import REJECTED_ROWS
 from .catalog import catalog_script
 from .config import CONFIG_FILE, Config, Settings, parse_config
-from .layout import EVERY_DATE, FORMAT, ID, Partition, folder_of, new_id, region_key
-from .loads import InputFile, Inputs, current_files, current_inputs, store_load
+from .layout import EVERY_DATE, FORMAT, FORMAT_FILE, ID, Partition, folder_of, new_id, region_key
+from .loads import Inputs, current_inputs, loaded_keys, store_load
 from .runs import Record, StoredRun, records_of
 from .storage import Storage, open_storage
 
-_FORMAT_FILE = "format.json"
+# A region that had orders on one of so many days before is missed if it sends none.
+RECENT_DAYS = 7
+
+_READERS = 16
 
 
 class Warehouse:
@@ -33,8 +37,11 @@ class Warehouse:
     @cached_property
     def storage(self) -> Storage:
         storage = open_storage(self.location)
-        if storage.exists(_FORMAT_FILE):
-            found = storage.read_json(_FORMAT_FILE)["format"]
+        if storage.exists(FORMAT_FILE):
+            stated = storage.read_json(FORMAT_FILE)
+            found = stated.get("format") if isinstance(stated, dict) else None
+            if not isinstance(found, int):
+                raise RunError(f"{storage.url(FORMAT_FILE)} names no format; restore it")
             if found > FORMAT:
                 raise InputError(
                     f"the warehouse {self.location} has format {found}, which is newer than the "
@@ -50,7 +57,7 @@ class Warehouse:
 
     def require(self) -> "Warehouse":
         """Refuse a place where nothing was ever loaded."""
-        if not self.storage.exists(_FORMAT_FILE):
+        if not self.storage.exists(FORMAT_FILE):
             raise InputError(
                 f"there is no warehouse at {self.location}; name yours with --warehouse, or start "
                 "one with `routeopt load` or `routeopt demo`"
@@ -60,12 +67,14 @@ class Warehouse:
     def prepare(self) -> None:
         """Start the warehouse if need be, and bring its catalog up to this release."""
         storage, script = self.storage, catalog_script().encode()
-        if not storage.exists("empty.parquet"):
+        try:
+            storage.read_table("empty.parquet")
+        except RunError:  # absent or damaged, and every view reads it
             storage.write_table("empty.parquet", pl.DataFrame(schema={"region": pl.String}))
         if not storage.exists("catalog.sql") or storage.read("catalog.sql") != script:
             storage.write("catalog.sql", script)
-        if not storage.exists(_FORMAT_FILE):
-            storage.write_json(_FORMAT_FILE, {"format": FORMAT})
+        if not storage.exists(FORMAT_FILE):
+            storage.write_json(FORMAT_FILE, {"format": FORMAT})
 
     def dates(self) -> list[date]:
         found = []
@@ -74,21 +83,27 @@ class Warehouse:
                 found.append(date.fromisoformat(name))
         return found
 
-    def regions(self, service_date: date | None) -> list[str]:
-        """The regions with tables of their own for a date, or with standing ones for None."""
-        day = service_date or EVERY_DATE
-        keys = [key for key in self.storage.names(f"inputs/{day}") if "-" in key]
-        loaded = [key for key in keys if current_files(self.storage, f"{day}/{key}")]
-        return sorted(self.storage.read_json(f"regions/{key}.json")["region"] for key in loaded)
+    def regions(self, *dates: date) -> list[str]:
+        """The regions with tables of their own for any of the dates."""
+        return self._named(loaded_keys(self.storage, dates))
 
-    def expected_regions(self, service_date: date) -> list[str]:
-        """The regions that have tables for a date, standing tables, or settings."""
-        return sorted({*self.regions(service_date), *self.regions(None), *self.config.regions})
-
-    def all_regions(self) -> list[str]:
-        names = [name for name in self.storage.names("regions") if name.endswith(".json")]
-        loaded = {self.storage.read_json(f"regions/{name}")["region"] for name in names}
+    def expected_regions(self, service_date: date, days_back: int = 0) -> list[str]:
+        """The regions with standing tables, settings, or tables for a date or the days before."""
+        days = (service_date - timedelta(back) for back in range(days_back + 1))
+        loaded = self._named(loaded_keys(self.storage, [EVERY_DATE, *days]))
         return sorted({*loaded, *self.config.regions})
+
+    def all_regions(self, known: Collection[str] = ()) -> list[str]:
+        """Every region that was ever loaded or has settings. `known` ones need not be read."""
+        names = self.storage.names("regions")
+        keys = {name.removesuffix(".json") for name in names if name.endswith(".json")}
+        unknown = self._named(keys - set(map(region_key, known)))
+        return sorted({*known, *unknown, *self.config.regions})
+
+    def _named(self, keys: Iterable[str]) -> list[str]:
+        with ThreadPoolExecutor(_READERS) as readers:
+            files = readers.map(self.storage.read_json, (f"regions/{key}.json" for key in keys))
+            return sorted(file["region"] for file in files)
 
     def inputs(self, scope: Scope | Partition) -> Inputs:
         return current_inputs(self.storage, Scope(*scope))
@@ -110,8 +125,7 @@ class Warehouse:
         stored = {n: _as_loaded(n, frame, partition) for n, frame in (hidden | {**tables}).items()}
         batch = Batch({Scope(*partition): stored}, REJECTED_ROWS.empty(), [])
         load_id = self.store(batch, Clock(timezone), replace=True)
-        own = {name: InputFile(folder_of(*partition), load_id, name) for name in stored}
-        return Inputs({**self.inputs(Scope(None, partition.region)).files, **own})
+        return current_inputs(self.storage, Scope(*partition), until=load_id)
 
     def publish_finished(
         self,
@@ -137,7 +151,7 @@ class Warehouse:
         """A run that has stored nothing yet."""
         latest = max((record.run_id for record in self.records(partition)), default="")
         return StoredRun(
-            self.storage, partition, new_id(latest), inputs.version, timezone, settings
+            self.storage, partition, new_id(latest), inputs.rank, inputs.version, timezone, settings
         )
 
     def records(self, partition: Partition) -> list[Record]:

@@ -123,7 +123,7 @@ def test_the_sensor_runs_each_dropped_file_once(tmp_path):
     drop(road(), age_s=90)
     [run] = tick()
     resources = {"routeopt": RouteoptResource(warehouse=str(tmp_path / "warehouse"))}
-    request_folder.solve_request.execute_in_process(run.run_config, instance, resources=resources)
+    sensor.job.execute_in_process(run.run_config, instance, resources=resources)
     judge(road(), response := folder / "north.response.json")
     os.utime(response, (time.time() - 90,) * 2)
     assert tick() == []

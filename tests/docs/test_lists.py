@@ -12,7 +12,7 @@ from tests.manual import page
 
 
 def test_every_command_is_listed():
-    assert set(re.findall(r"^\| `([a-z]+)[` ]", page("commands"), re.MULTILINE)) == set(COMMANDS)
+    assert set(re.findall(r"^\| `([a-z-]+)[` ]", page("commands"), re.MULTILINE)) == set(COMMANDS)
 
 
 def test_the_data_dictionary_is_current():

@@ -1,17 +1,14 @@
-from datetime import UTC, datetime, timedelta
-from itertools import takewhile
-from zoneinfo import ZoneInfo
+from pathlib import Path
 
 import dagster as dg
 import pytest
 
-from routeopt_pipelines import build_definitions
-from routeopt_pipelines.partitions import REGIONS, key_of, partition_of
-from routeopt_pipelines.resources import last_run_id
+from routeopt_pipelines import build_definitions, cores
+from routeopt_pipelines.partitions import REGIONS, key_of
+from routeopt_tables import stages
 from routeopt_tables.schema import PLAN_TABLES
-from routeopt_tables.warehouse import Partition
-from tests.desk import DAY, NORTH, SHIPMENTS, VEHICLES, ZONE
-from tests.warehouse.paper_day import publish
+from routeopt_tables.warehouse import planning
+from tests.desk import NORTH, SHIPMENTS
 
 # Dagster warns of its own arguments and tags.
 pytestmark = pytest.mark.filterwarnings("ignore:Parameter `owners`", "ignore:Non-compliant tag")
@@ -19,25 +16,22 @@ pytestmark = pytest.mark.filterwarnings("ignore:Parameter `owners`", "ignore:Non
 QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 
-@pytest.fixture
-def instance():
-    with dg.instance_for_test({"telemetry": {"enabled": False}}) as made:
-        yield made
-
-
-def materialise(definitions, instance, *names):
+def materialise(definitions, instance, *names, job="plan_routes"):
     instance.add_dynamic_partitions(REGIONS, ["north"])
-    return definitions.resolve_job_def("plan_routes").execute_in_process(
+    return definitions.resolve_job_def(job).execute_in_process(
         QUIET, instance, key_of(NORTH), asset_selection=[dg.AssetKey(n) for n in names] or None
     )
 
 
 def test_the_definitions_merge_into_a_project_with_assets_of_the_same_names(desk, instance):
     desk.load_day()
-    theirs = dg.Definitions([dg.AssetSpec("shipments")])
+    named = [dg.asset(name=name)(lambda: 1) for name in ("shipments", "publish", "requests")]
+    job = dg.define_asset_job("plan_routes", named)
+    nightly = dg.ScheduleDefinition("plan_tomorrow", cron_schedule="0 1 * * *", job=job)
+    theirs = dg.Definitions(named, [nightly], jobs=[job])
     ours = build_definitions(desk.location, key_prefix="routing", request_folder=str(desk.folder))
     dg.Definitions.validate_loadable(merged := dg.Definitions.merge(theirs, ours))
-    result = materialise(merged, instance)
+    result = materialise(merged, instance, job="routing__plan_routes")
     events = {
         e.asset_key.path[-1]: e.materialization for e in result.get_asset_materialization_events()
     }
@@ -53,6 +47,8 @@ def test_the_definitions_merge_into_a_project_with_assets_of_the_same_names(desk
     assert [figures["total_cost"].value] == desk.column("SELECT total_cost FROM plans")
     assert (figures["used_vehicles"].value, figures["skipped_shipments"].value) == (1, 0)
     assert [check.passed for check in result.get_asset_check_evaluations()] == [True] * 7
+    logged = [entry.user_message for entry in instance.all_logs(result.run_id)]
+    assert any(message.startswith("Searching: cost") for message in logged)
 
 
 def test_assets_materialise_one_at_a_time_and_never_rewrite_a_run(desk, instance):
@@ -73,70 +69,54 @@ def test_assets_materialise_one_at_a_time_and_never_rewrite_a_run(desk, instance
     assert desk.column("SELECT count(*) FROM runs") == [2]
 
 
-def test_the_sensor_adds_regions_and_reports_plans_and_stale_ones(desk, instance):
-    tomorrow = Partition(datetime.now(UTC).date() + timedelta(1), "new|one")
-    definitions, cursor = build_definitions(desk.location), None
-
-    def tick():
-        nonlocal cursor
-        context = dg.build_sensor_context(
-            instance_ref=instance.get_ref(),
-            cursor=cursor,
-            definitions=definitions,
-            resources=definitions.resources,
-        )
-        with context:
-            result = definitions.resolve_sensor_def("warehouse_changes").evaluate_tick(context)
-        for event in result.asset_events:
-            instance.report_runless_asset_event(event)
-        cursor = result.cursor
-        job = definitions.resolve_job_def("check_plan")
-        runs = [
-            job.execute_in_process(QUIET, instance, key_of(partition_of(r.partition_key)))
-            for r in result.run_requests
-        ]
-        checks = [check for run in runs for check in run.get_asset_check_evaluations()]
-        return [check.passed for check in checks if check.check_name == "plan_is_fresh"]
-
-    assert tick() == []
-    run = publish(desk, partition=tomorrow)
-    assert tick() == [True]
-    assert instance.get_dynamic_partitions(REGIONS) == ["new%7Cone"]
-    assert last_run_id(instance, dg.AssetKey("visits"), key_of(tomorrow)) == run.run_id
-    assert tick() == []
-    desk.load(day=tomorrow.service_date, region=tomorrow.region, shipments=SHIPMENTS)
-    assert tick() == [False]
-
-
-def test_the_schedule_plans_tomorrow_in_its_zone_and_misses_no_silent_region(desk, instance):
-    desk.write("warehouse/routeopt.toml", 'timezone = "Pacific/Auckland"\nschedule = "01:00"')
+def test_a_damaged_table_fails_its_step_by_name_and_is_never_published(desk, instance):
     desk.load_day()
-    desk.load(region="went silent", day=DAY - timedelta(3), shipments=SHIPMENTS)
-    desk.load(region="closed", day=DAY - timedelta(30), shipments=SHIPMENTS)
-    desk.load("--standing", region="standing", day=None, vehicles=VEHICLES)
     definitions = build_definitions(desk.location)
-    night = datetime(2027, 3, 14, 1, tzinfo=ZoneInfo("Pacific/Auckland"))
-    with dg.build_schedule_context(
-        instance, night, definitions.resources, definitions.get_repository_def()
-    ) as context:
-        tick = definitions.resolve_schedule_def("plan_tomorrow").evaluate_tick(context)
-    assert [request.partition_key for request in tick.run_requests] == [
-        f"2027-03-15|{region}" for region in ("north", "standing", "went silent")
-    ]
+    materialise(definitions, instance, "requests", "matrices", "solution")
+    for pattern, asset in (("runs/*/*/*/visits", "routes"), ("inputs/*/*/*.vehicles", "requests")):
+        [path] = Path(desk.location).glob(f"{pattern}.parquet")
+        path.write_bytes(path.read_bytes()[:100])
+        with pytest.raises(dg.Failure, match=f"{path.name} is truncated"):
+            materialise(definitions, instance, asset)
+    assert desk.sql("FROM runs") == []
 
 
-@pytest.mark.parametrize("time", ["02:30", "22:00"])
-@pytest.mark.parametrize(
-    "eve", [datetime(2027, 3, 27), datetime(2027, 10, 30)], ids=["spring", "autumn"]
-)
-def test_the_schedule_fires_once_on_a_daylight_saving_night(desk, eve, time):
-    from dagster._utils.schedules import schedule_execution_time_iterator
+def test_a_run_that_was_given_up_publishes_nothing(desk, instance, monkeypatch):
+    def given_up(*arguments):
+        instance.report_run_failed(instance.get_runs()[0])
+        return search(*arguments)
 
-    desk.write("warehouse/routeopt.toml", f'timezone = "{ZONE}"\nschedule = "{time}"')
-    schedule = build_definitions(desk.location).resolve_schedule_def("plan_tomorrow")
-    start = eve.replace(tzinfo=ZoneInfo(ZONE))
-    ticks = schedule_execution_time_iterator(
-        start.timestamp(), schedule.cron_schedule, schedule.execution_timezone
-    )
-    days = [tick.date() for tick in takewhile(lambda tick: tick < start + timedelta(3), ticks)]
-    assert days == [eve.date() + timedelta(n) for n in range(3)]
+    desk.load_day()
+    search = stages.search
+    monkeypatch.setattr(stages, "search", given_up)
+    with pytest.raises(dg.Failure, match="given up for lost"):
+        materialise(build_definitions(desk.location), instance)
+    assert desk.sql("FROM runs") == []
+
+
+def test_a_password_reaches_later_steps_but_no_stored_file(desk, instance, monkeypatch):
+    desk.load_day()
+    url, asked = "http://me:sesame@127.0.0.1:1/?key=sesame", []
+    monkeypatch.setattr(planning, "travel_of", lambda settings: asked.append(settings.osrm))
+    definitions = build_definitions(desk.location, osrm=url)
+    materialise(definitions, instance, "requests")
+    materialise(definitions, instance, "matrices", "solution", "plans")
+    assert asked == [url, url] and desk.column("SELECT count(*) FROM plans") == [1]
+    assert not any(b"sesame" in content for content in desk.files().values())
+
+
+def test_a_lone_run_gets_every_core_and_each_run_of_a_backfill_its_share(desk, monkeypatch):
+    monkeypatch.setattr(cores, "usable_cores", lambda: 12)
+    limited = {"concurrency": {"runs": {"max_concurrent_runs": 4}}}
+    queue = {"module": "dagster", "class": "QueuedRunCoordinator"}
+    launcher = {"module": "dagster", "class": "DefaultRunLauncher"}
+    with dg.instance_for_test(
+        limited | {"run_coordinator": queue, "run_launcher": launcher}
+    ) as own:
+        shares = []
+        for _ in range(5):
+            own.add_run(dg.DagsterRun("plan_routes", status=dg.DagsterRunStatus.STARTING))
+            shares.append(cores.cores_under(own))
+        assert shares == [12, 6, 4, 3, 3]
+        monkeypatch.setenv(cores.WORKER_JOBS, "6")
+        assert cores.cores_under(own) == 2

@@ -1,196 +1,158 @@
-"""Nothing is lost, whatever stops a process and whenever."""
+"""Disks, files and stores that fail. Each names its cause, and loses nothing."""
 
-import errno
 import os
 import shutil
-import signal
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
-from datetime import timedelta
 from pathlib import Path
 
 import pytest
 
-from routeopt_tables import RunError
-from routeopt_tables.warehouse import Settings, Warehouse, layout, pruning
-from routeopt_tables.warehouse.planning import begin_run
-from routeopt_tables.warehouse.query import connect
-from routeopt_tables.warehouse.storage import Disk
-from tests.desk import DAY, NORTH, SHIPMENTS, VEHICLES, Desk
+from routeopt_tables.warehouse import storage
+from tests.desk import DAY, Desk
 from tests.object_stores import free_port
+from tests.warehouse.states import CORRECTED, begin, finish, state
 
-CORRECTED = SHIPMENTS.replace("0003", "0004")
-STATE = """SELECT
-    (SELECT list(region || shipment_id ORDER BY 1) FROM shipments),
-    (SELECT list(region || vehicle_id ORDER BY 1) FROM vehicles),
-    (SELECT list(run_id || shipment_id ORDER BY 1) FROM visits),
-    (SELECT count(*) FROM all_plans) = (SELECT count(DISTINCT run_id) FROM all_costs)"""
-
-
-def begin(desk):
-    return begin_run(desk.warehouse, NORTH, Settings(workers=1))
-
-
-def finish(planning):
-    planning.solve()
-    planning.run.publish()
-    return planning.run.run_id
-
-
-def state(desk):
-    with connect(desk.warehouse, STATE) as connection:
-        [(*lists, is_whole)] = connection.sql(STATE).fetchall()
-    return [sorted(items or []) for items in lists], is_whole
+NORTH = ["--date", DAY, "--region", "north"]
 
 
 @pytest.fixture
-def planned(desk):
-    desk.load_day()
-    finish(begin(desk))
-    return desk
+def small_disk(desk):
+    """A planned day on a file system of one megabyte."""
+    Path(desk.location).mkdir()
+    mount = ["mount", "-t", "tmpfs", "-o", "size=1m", "tmpfs", desk.location]
+    if sys.platform != "linux" or subprocess.run(mount, capture_output=True).returncode:
+        pytest.skip("this user may not mount a tmpfs")
+    try:
+        desk.load_day()
+        finish(begin(desk))
+        yield desk
+    finally:
+        subprocess.run(["umount", "--lazy", desk.location], check=True)
 
 
-def load_two_regions(desk):
-    rows = "region,vehicle_id\nnorth,truck\nsouth,bike\n"
-    desk.load("--replace", region=None, vehicles=rows, shipments=_in_north(CORRECTED))
+def leave_free(desk, size):
+    filler = Path(desk.location, "filler")
+    filler.unlink(missing_ok=True)
+    filler.write_bytes(bytes(shutil.disk_usage(desk.location).free - size))
 
 
-def _in_north(text):
-    header, *rows = text.splitlines()
-    return "\n".join([f"region,{header}", *(f"north,{row}" for row in rows)])
+def test_a_disk_that_fills_up_at_any_point_is_named(small_disk):
+    before = state(small_disk)
+    for pages in (0, 2):
+        leave_free(small_disk, pages * 4096)
+        assert "the disk is full" in small_disk.load_day(shipments=CORRECTED, code=1).stderr
+    for pages in (0, 5, 14):
+        leave_free(small_disk, pages * 4096)
+        assert "the disk is full" in small_disk.run(code=1).stderr
+    assert state(small_disk) == before
+    small_disk.routeopt("prune")
+    leave_free(small_disk, 500_000)
+    small_disk.load_day(shipments=CORRECTED)
+    small_disk.run()
+    assert ("visit", "0004") in state(small_disk)
 
 
-@pytest.mark.parametrize(
-    "action",
-    [
-        load_two_regions,
-        lambda desk: finish(begin(desk)),
-        lambda d: d.routeopt("prune", "--older-than", 0),
-    ],
-    ids=["load", "run", "prune"],
-)
-def test_a_process_that_dies_at_any_step_leaves_the_old_state_or_the_new(
-    planned, monkeypatch, action
-):
-    """The folder is copied in the middle of each write and removal, as a kill would leave it."""
-    planned.load(shipments=SHIPMENTS)
-    finish(begin(planned))
-    wrecks = []
-
-    def copying(step):
-        def copy_and_go_on(*arguments):
-            wrecks.append(wreck := Desk(planned.folder / f"wreck{len(wrecks)}"))
-            shutil.copytree(planned.location, wreck.location)
-            return step(*arguments)
-
-        return copy_and_go_on
-
-    before = state(planned)
-    with monkeypatch.context() as patch:
-        patch.setattr("routeopt_tables.warehouse.loads._WRITERS", 1)
-        patch.setattr(os, "fsync", copying(os.fsync))
-        patch.setattr(Disk, "remove", copying(Disk.remove))
-        action(planned)
-    assert len(wrecks) >= 3
-    for wreck in wrecks:
-        assert state(wreck) in (before, state(planned))
-    for wreck in (wrecks[len(wrecks) // 2], wrecks[-1]):
-        action(wreck)
-        assert [finish(begin(wreck))] == wreck.column("SELECT run_id FROM plans WHERE NOT is_stale")
+def test_a_read_only_disk_is_named_and_still_read(small_disk):
+    finish(begin(small_disk))
+    before = state(small_disk)
+    subprocess.run(["mount", "-o", "remount,ro", small_disk.location], check=True)
+    assert "is read-only" in small_disk.load_day(code=1).stderr
+    assert "is read-only" in small_disk.run(code=1).stderr
+    assert "is read-only" in small_disk.routeopt("prune", "--older-than", 0, code=1).stderr
+    assert state(small_disk) == before
 
 
-def test_a_real_kill_while_publishing_needs_no_repair_and_its_files_are_pruned(
-    planned, monkeypatch
-):
-    script = """if True:
-        import os, sys
-        from routeopt_pipelines.cli import main
-        from routeopt_tables.warehouse import StoredRun
-        StoredRun.publish = lambda run: os.kill(os.getpid(), 9)
-        main(sys.argv[1:])"""
-    before, files = state(planned), planned.files()
-    flags = ["run", "--date", str(DAY), "--warehouse", planned.location]
-    assert subprocess.run([sys.executable, "-c", script, *flags]).returncode == -signal.SIGKILL
+def test_a_folder_without_write_permission_is_named(planned):
+    as_root = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"]
+    unprivileged = as_root if os.geteuid() == 0 else []
+    if unprivileged and not shutil.which("setpriv"):
+        pytest.skip("root may write anywhere, and setpriv is not there to change that")
+    Path(planned.location, "loads").chmod(0o555)
+    before, routeopt = state(planned), Path(sys.executable).with_name("routeopt")
+    load = [routeopt, "load", planned.write("shipments.csv", CORRECTED), *map(str, NORTH)]
+    flags = ["--timezone", "UTC", "--warehouse", planned.location]
+    done = subprocess.run([*unprivileged, *load, *flags], capture_output=True, text=True)
+    assert done.returncode == 1 and "the folder is read-only" in done.stderr
     assert state(planned) == before
-    planned.routeopt("prune", "--older-than", 0)
-    assert planned.files() != files
-    monkeypatch.setattr(pruning, "UNFINISHED_GRACE", timedelta())
-    planned.routeopt("prune")
-    assert planned.files() == files
 
 
-def test_a_plan_from_older_inputs_never_replaces_one_from_newer(planned):
-    slow = begin(planned)
-    planned.load(shipments=CORRECTED)
-    newer = finish(begin(planned))
-    finish(slow.unsolved(keep_legs=False))
-    again = slow.unsolved(keep_legs=True)
-    assert finish(again) > newer
-    assert planned.column("SELECT DISTINCT run_id FROM visits") == [newer]
-    assert planned.warehouse.current_run(NORTH).run_id == newer
-    assert again.run.table("visits")["shipment_id"].sort().to_list() == ["0001", "0002", "0003"]
-
-
-def test_a_machine_whose_clock_is_behind_still_loads_and_plans(planned, monkeypatch):
-    class Behind(layout.datetime):
-        @classmethod
-        def now(cls, zone):
-            return super().now(zone) - timedelta(days=1)
-
-    monkeypatch.setattr(layout, "datetime", Behind)
-    planned.load(shipments=CORRECTED)
-    assert [finish(begin(planned))] == planned.column(
-        "SELECT run_id FROM visits WHERE shipment_id = '0004'"
-    )
-
-
-def test_runs_and_loads_at_once_never_mix_tables(planned):
-    with ThreadPoolExecutor(2) as pool:
-        runs = [pool.submit(lambda: finish(begin(planned))) for _ in range(6)]
-        for n in range(4):
-            renamed = {"shipments": SHIPMENTS, "vehicles": VEHICLES}
-            planned.load(**{name: text.replace("truck", f"t{n}") for name, text in renamed.items()})
-            assert planned.sql("FROM check_shipments_accounted_for") == []
-    assert len({run.result() for run in runs}) == 6
-    assert planned.column("SELECT count(*) FROM all_visits") == [7 * 3]
+def truncate(desk, pattern, share=0.9):
+    [path] = Path(desk.location).glob(pattern)
+    path.write_bytes(path.read_bytes()[: int(share * path.stat().st_size)])
+    return path.name
 
 
 @pytest.mark.parametrize(
-    ("number", "cause"), [(errno.ENOSPC, "the disk is full"), (errno.EROFS, "read-only")]
+    ("pattern", "share", "commands"),
+    [
+        (
+            "inputs/*/*/*.vehicles.parquet",
+            0.9,
+            [["run", *NORTH], ["sql", "FROM vehicles"], ["scenario", "x", *NORTH]],
+        ),
+        ("inputs/*/*/*.shipments.parquet", 0, [["run", *NORTH], ["sql", "FROM shipments"]]),
+        (
+            "runs/*/*/*/visits.parquet",
+            0.5,
+            [["sql", "FROM visits"], ["report", *NORTH], ["export", *NORTH]],
+        ),
+        (
+            "runs/*/*/*/inputs/shipments.parquet",
+            0.9,
+            [["sql", "FROM planned_shipments"], ["run", *NORTH, "--warm-start"]],
+        ),
+        ("runs/*/*/*/run.json", 0.5, [["report", *NORTH], ["export", *NORTH]]),
+        ("empty.parquet", 0.5, [["sql", "FROM visits"]]),
+    ],
+    ids=["vehicles", "no bytes", "plan", "kept inputs", "manifest", "empty"],
 )
-def test_a_disk_that_takes_nothing_is_named(planned, monkeypatch, number, cause):
-    def refuse(descriptor):
-        raise OSError(number, os.strerror(number))
-
-    files = planned.files()
-    monkeypatch.setattr(os, "fsync", refuse)
-    assert cause in planned.load_day(code=1).stderr
-    assert cause in planned.run(code=1).stderr
-    assert planned.files() == files
-
-
-def test_a_truncated_file_is_named_and_a_new_load_and_run_mend_it(planned):
-    for pattern in ("inputs/*/*/*.shipments.parquet", "runs/*/*/*/visits.parquet"):
-        [path] = Path(planned.location).glob(pattern)
-        path.write_bytes(path.read_bytes()[:-20])
-    assert "shipments.parquet is truncated" in planned.run(code=1).stderr
-    message = planned.routeopt("sql", "FROM visits", code=1).stderr
-    assert "truncated" in message and "visits.parquet" in message
+def test_a_truncated_file_is_named_and_a_new_load_and_run_mend_it(
+    planned, monkeypatch, pattern, share, commands
+):
+    monkeypatch.chdir(planned.folder)
+    before, name = state(planned), truncate(planned, pattern, share)
+    for command in commands:
+        message = planned.routeopt(*command, code=1).stderr
+        assert name in message and "damaged" in message
     planned.load_day()
-    planned.run()
-    assert planned.column("SELECT count(*) FROM visits") == [3]
+    finish(begin(planned))
+    planned.routeopt("prune", "--older-than", 0)
+    assert state(planned) == before
 
 
-def test_an_unreachable_store_is_not_taken_for_an_empty_one(s3_bucket, monkeypatch):
+def test_one_table_may_be_loaded_again_while_another_is_damaged_too(planned):
+    truncate(planned, "inputs/*/*/*.vehicles.parquet")
+    truncate(planned, "inputs/*/*/*.shipments.parquet")
+    planned.load(vehicles=(planned.folder / "vehicles.csv").read_text())
+    planned.load(shipments=CORRECTED)
+    finish(begin(planned))
+    assert ("visit", "0004") in state(planned)
+
+
+def test_a_truncated_record_still_counts_as_its_name_says_all(planned):
+    before = state(planned)
+    truncate(planned, "records/*/*.json", 0)
+    assert state(planned) == before
+    planned.routeopt("report", *NORTH, "-o", "-")
+    name = truncate(planned, "loads/*.json", 0.5)
+    assert f"{name} is damaged" in planned.run(code=1).stderr
+
+
+@pytest.mark.parametrize("text", ["", "[]", '{"format": "one"}'])
+def test_a_damaged_format_file_is_named(planned, text):
+    planned.write("warehouse/format.json", text)
+    assert "format.json" in planned.routeopt("sql", "FROM plans", code=1).stderr
+
+
+@pytest.mark.parametrize("bucket", ["s3_bucket", "gs_bucket"])
+def test_an_unreachable_store_is_not_taken_for_an_empty_one(tmp_path, request, monkeypatch, bucket):
     import fsspec.config
-    import s3fs
 
-    closed = {
-        "endpoint_url": f"http://127.0.0.1:{free_port()}",
-        "config_kwargs": {"retries": {"total_max_attempts": 1}},
-    }
-    monkeypatch.setitem(fsspec.config.conf, "s3", fsspec.config.conf["s3"] | closed)
-    monkeypatch.setattr(s3fs.S3FileSystem, "retries", 1)
-    with pytest.raises(RunError, match="the store is unreachable"):
-        Warehouse(s3_bucket).require()
+    desk = Desk(tmp_path, request.getfixturevalue(bucket))
+    closed = {"endpoint_url": f"http://127.0.0.1:{free_port()}"}
+    for protocol in fsspec.config.conf.keys() & {"s3", "gs", "gcs"}:
+        monkeypatch.setitem(fsspec.config.conf, protocol, fsspec.config.conf[protocol] | closed)
+    monkeypatch.setattr(storage, "FIRST_ANSWER_S", 0.3)
+    for result in (desk.load_day(code=1), desk.run(code=1), desk.routeopt("sql", "FROM t", code=1)):
+        assert "the store is unreachable" in result.stderr

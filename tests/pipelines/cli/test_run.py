@@ -1,11 +1,11 @@
 import json
-import signal
 from datetime import date, timedelta
 
+import polars as pl
 import pytest
 
 from tests import refereeing
-from tests.desk import DAY, SHIPMENTS, VEHICLES
+from tests.desk import DAY, NORTH, SHIPMENTS, VEHICLES
 
 HEADER = SHIPMENTS.splitlines()[0]
 
@@ -46,13 +46,29 @@ def test_one_failed_region_does_not_stop_the_others(desk):
     desk.run("--region", "007", code=2)
 
 
-def test_ctrl_c_publishes_nothing(desk, monkeypatch):
-    desk.load_day()
-    monkeypatch.setattr(
-        "routeopt_tables.solver.solve", lambda *_: signal.raise_signal(signal.SIGINT)
+def test_awkward_names_and_ids_stay_text_and_stay_apart_through_dagster(desk, monkeypatch):
+    names = ["../a/b", "North", "north", "Zürich", "o'\"x|y", "007"]
+    regions = pl.DataFrame({"region": names})
+    shipments = pl.DataFrame({"shipment_id": names}).with_columns(delivery_lat=47, delivery_lng=9)
+    vehicles = regions.with_columns(vehicle_id="region")
+    desk.load(
+        region=None,
+        shipments=regions.join(shipments, how="cross").write_csv(),
+        vehicles=vehicles.write_csv(),
     )
-    assert "Aborted" in desk.run(code=1).stderr
-    assert desk.sql("FROM runs") == []
+    monkeypatch.setattr("routeopt_pipelines.cores.usable_cores", lambda: 6)
+    desk.routeopt("run", "--date", DAY, "--jobs", 3)
+    assert sorted(desk.sql("SELECT region, vehicle_id, shipment_id FROM visits")) == sorted(
+        (region, region, shipment) for region in names for shipment in names
+    )
+    assert desk.column("SELECT DISTINCT workers FROM plans") == [2]
+    assert {path.name for path in desk.folder.iterdir() if path.is_dir()} == {"warehouse"}
+
+
+def test_a_region_that_sent_nothing_tonight_is_named(desk):
+    desk.load_day(region="south", day=DAY - timedelta(1))
+    desk.load_day()
+    assert "region 'south' had tables lately, and has none for 2027-03-15" in desk.run().stderr
 
 
 def test_a_day_with_no_orders_is_an_empty_plan_and_a_missing_one_an_error(desk):
@@ -111,6 +127,21 @@ def test_a_run_that_followed_the_clock_replays_from_its_own_inputs(desk):
         "the same plan" in desk.routeopt("replay", *desk.column("SELECT run_id FROM plans")).stdout
     )
     assert "there is no run" in desk.routeopt("replay", "../x", code=2).stderr
+
+
+def test_a_replay_that_differs_says_why(desk):
+    desk.load_day()
+    desk.run()
+    run = desk.warehouse.current_run(NORTH)
+    run.storage.write_table(f"{run.folder}/visits.parquet", run.table("visits").reverse())
+    assert "the replay differs in visits" in desk.routeopt("replay", run.run_id, code=1).stderr
+    note = run.storage.read_json(path := f"{run.folder}/search.json")
+    for change, reason in (
+        ({"version": "0.0.9+abc"}, "made by another version of the search (0.0.9+abc;"),
+        ({"was_stopped": True}, "stopped by Ctrl-C"),
+    ):
+        run.storage.write_json(path, note | change)
+        assert reason in desk.routeopt("replay", run.run_id, code=1).stderr
 
 
 def test_a_scenario_stands_beside_the_current_plan(desk):

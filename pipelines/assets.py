@@ -89,7 +89,8 @@ def build_assets(
         """Travel time and distance between all stops: from tables, straight lines or roads."""
         with plain_failures(context):
             planning = routeopt.go_on_with(context, key("requests"), keep_legs=False)
-            legs = planning.measure()
+            with supervision.outside_dagster():
+                legs = planning.measure()
         source = planning.problem.travel and planning.problem.travel.description
         return _result(
             routeopt.hand_on(planning) | {"legs": legs.duration_s.size, "source": source}
@@ -102,7 +103,9 @@ def build_assets(
         """The search's routes, timed and checked by the evaluator, not yet published."""
         with plain_failures(context):
             planning = routeopt.go_on_with(context, key("matrices"), keep_legs=True)
-            planning.solve(supervision.oversight(context))
+            oversight = supervision.oversight(context)
+            with supervision.outside_dagster():
+                planning.solve(oversight)
             supervision.require_wanted(context)
             return _result(routeopt.hand_on(planning) | plan_metadata(planning.run))
 

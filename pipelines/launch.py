@@ -1,8 +1,10 @@
 """Materialise partitions in threads of this process, as `routeopt run` does."""
 
+import threading
 from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
+from dataclasses import replace
 
 import dagster as dg
 
@@ -29,8 +31,9 @@ def materialise(
 ) -> Generator[tuple[Partition, Outcome], None, None]:
     """Each partition's published run, or why there is none. One failure stops no other.
 
-    `jobs` partitions are under way at once. Threads will do, as the search holds no lock.
+    `jobs` partitions are under way at once. They search side by side, and take turns in Dagster.
     """
+    supervision = replace(supervision, turn=(turn := threading.Lock()))
     dates = (partition.service_date for partition in partitions)
     job, assets = build_job(warehouse, dates, (), supervision)
     resources = {"routeopt": RouteoptResource(warehouse=warehouse.storage.root)}
@@ -39,15 +42,21 @@ def materialise(
     run_config = dg.RunConfig(ops={"requests": config}, loggers=quiet)
     users = users_instance()
 
-    def outcome_of(partition: Partition) -> Outcome:
+    def execute(partition: Partition) -> StoredRun:
         if supervision.stop.is_set():
-            return StoppedError("the run was not started")
+            raise StoppedError("the run was not started")
+        with nullcontext(users) if users else throwaway_instance() as instance:
+            instance.add_dynamic_partitions(REGIONS, [dagster_region(partition.region)])
+            result = resolved.execute_in_process(run_config, instance, key_of(partition))
+        [solved] = result.asset_materializations_for_node("solution")
+        return warehouse.run_of(partition, str(solved.metadata[RUN_ID].value))
+
+    def outcome_of(partition: Partition) -> Outcome:
         try:
-            with nullcontext(users) if users else throwaway_instance() as instance:
-                instance.add_dynamic_partitions(REGIONS, [dagster_region(partition.region)])
-                result = resolved.execute_in_process(run_config, instance, key_of(partition))
-            [solved] = result.asset_materializations_for_node("solution")
-            return warehouse.run_of(partition, str(solved.metadata[RUN_ID].value))
+            with turn:
+                return execute(partition)
+        except RouteoptError as error:
+            return error
         except dg.Failure as failure:
             cause = failure.__cause__
             return cause if isinstance(cause, RouteoptError) else RunError(failure)

@@ -1,7 +1,8 @@
 """What the process around a run adds to it: cores, a means to stop it, and news of its search."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import dagster as dg
@@ -19,29 +20,52 @@ FIRST_GAP_S, _GAP_GROWTH = 3, 0.25
 
 @dataclass(frozen=True)
 class Supervision:
-    """`stop` ends each search with its best plan so far. After `abort`, nothing is published."""
+    """`stop` ends each search with its best plan so far. After `abort`, nothing is published.
+
+    Runs that share a process hold `turn` while they are in Dagster, whose logging would deadlock.
+    """
 
     cores: int | None = None
     stop: threading.Event = field(default_factory=threading.Event)
     abort: threading.Event = field(default_factory=threading.Event)
     on_progress: Callable[[Partition, Progress], None] | None = None
+    turn: "threading.Lock | None" = None
+
+    @contextmanager
+    def outside_dagster(self) -> Iterator[None]:
+        """Long work, during which other runs may have their turn."""
+        if self.turn:
+            self.turn.release()
+        try:
+            yield
+        finally:
+            if self.turn:
+                self.turn.acquire()
 
     def oversight(self, context: dg.AssetExecutionContext) -> Oversight:
+        partition, turn = partition_of(context.partition_key), self.turn or threading.Lock()
         due_s = 0.0
+
+        def log(message: str) -> None:
+            if turn.acquire(blocking=False):  # a search does not wait to tell its news
+                try:
+                    context.log.info(message)
+                finally:
+                    turn.release()
 
         def report(progress: Progress) -> None:
             nonlocal due_s
             if progress.elapsed_s >= due_s:
                 due_s = progress.elapsed_s * (1 + _GAP_GROWTH) + FIRST_GAP_S
-                context.log.info(f"Searching: {in_words(progress)}")
+                log(f"Searching: {in_words(progress)}")
                 if self.on_progress and progress.work:  # the first plan is no news yet
-                    self.on_progress(partition_of(context.partition_key), progress)
+                    self.on_progress(partition, progress)
 
         return Oversight(
             self.cores or cores_under(context.instance),
             self.stop,
             report,
-            lambda: context.log.info("Compiling the search, outside its timeout."),
+            lambda: log("Compiling the search, outside its timeout."),
         )
 
     def require_wanted(self, context: dg.AssetExecutionContext) -> None:

@@ -29,7 +29,12 @@ def begin_scenario(
         raise InputError(f"give the scenario a name of 1 to {MAX_NAME_LENGTH} characters")
     snapshot = take_snapshot(warehouse, partition)
     results = {table_named(t).name: _result(snapshot, t, query) for t, query in queries.items()}
-    kept = tuple(column for frame in snapshot.tables.values() for column in frame.columns)
+    kept = tuple(
+        column
+        for table, frame in snapshot.tables.items()
+        for column in frame.columns
+        if not table_named(table).column(column)
+    )
     options = ReadOptions(service_date=partition.service_date, region=partition.region, keep=kept)
     changed, _, _ = typed_tables(results, options, Clock(snapshot.timezone))
     tables = _without_missing_vehicles(snapshot.tables | changed, snapshot.tables)

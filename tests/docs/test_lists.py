@@ -12,7 +12,8 @@ from tests.manual import page
 
 
 def test_every_command_is_listed():
-    assert set(re.findall(r"^\| `([a-z-]+)[` ]", page("commands"), re.MULTILINE)) == set(COMMANDS)
+    listed = re.findall(r"^\| `(\w[\w-]*)[` ]", page("commands"), re.MULTILINE)
+    assert set(listed) == set(COMMANDS)
 
 
 def test_the_data_dictionary_is_current():

@@ -31,7 +31,9 @@ def test_a_dropped_retry_of_a_run_that_had_published_makes_no_second_plan(
         ended = SimpleNamespace(status=BulkActionStatus[status])
         monkeypatch.setattr(instance, "get_backfill", lambda _: ended)
         assert not should_retry(failed, instance)
-        with dg.build_sensor_context(instance, definitions=definitions) as context:
+        with dg.build_sensor_context(
+            instance_ref=instance.get_ref(), definitions=definitions
+        ) as context:
             return definitions.resolve_sensor_def("backfill_retries").evaluate_tick(context)
 
     assert retries_once_its_backfill_is("CANCELED").run_requests == []

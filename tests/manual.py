@@ -25,6 +25,11 @@ class Block:
     saved_as: str | None
 
 
+def product_files(*patterns):
+    folders = (ROOT / "routeopt_tables", ROOT / "pipelines")
+    return sorted(path for folder in folders for each in patterns for path in folder.rglob(each))
+
+
 def page(name):
     return PAGES[name].read_text("utf-8")
 

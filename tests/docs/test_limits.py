@@ -29,6 +29,7 @@ IN_LIBRARY = {
     "columns of a sheet": "ingest.headers:MAX_COLUMNS",
     "characters of a region's name": "ingest.options:MAX_REGION_LENGTH",
     "characters of a scenario's name": "warehouse.scenarios:MAX_NAME_LENGTH",
+    "seconds for an object store to answer at first": "warehouse.storage:FIRST_ANSWER_S",
     "a request or response file": "api.syntax:MAX_BYTES",
     "levels of nesting": "api.syntax:MAX_DEPTH",
     "values outside matrices": "api.syntax:MAX_VALUES",
@@ -41,7 +42,6 @@ IN_LIBRARY = {
 }
 IN_PIPELINES = {
     "request files that a sensor takes in one tick": "request_folder:MOST_FILES_A_TICK",
-    "changed partitions that a sensor reports in one tick": "sensors:MOST_CHANGES_A_TICK",
 }
 CONSTANTS = {
     **{what: f"routeopt_tables.{name}" for what, name in IN_LIBRARY.items()},

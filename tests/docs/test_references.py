@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 
 from routeopt_pipelines.cli import main
-from tests.manual import PAGES, ROOT, blocks, commands, tokens
+from tests.manual import PAGES, ROOT, blocks, commands, product_files, tokens
 
 each_page = pytest.mark.parametrize("name", PAGES)
 
@@ -67,6 +67,6 @@ def test_the_paths_that_are_named_exist(name):
 
 
 def test_the_pages_that_the_code_names_exist():
-    sources = [p for top in ("routeopt_tables", "pipelines") for p in (ROOT / top).rglob("*.py")]
-    named = {n for path in sources for n in re.findall(r"docs/(\w+)\.md", path.read_text("utf-8"))}
+    code = "".join(path.read_text("utf-8") for path in product_files("*.py"))
+    named = set(re.findall(r"docs/(\w+)\.md", code))
     assert named and named <= PAGES.keys()

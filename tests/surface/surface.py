@@ -21,7 +21,7 @@ from routeopt_tables.validation import Code, Finding
 from routeopt_tables.warehouse import Settings
 from routeopt_tables.warehouse.query import connect
 from tests.desk import Desk
-from tests.manual import ROOT
+from tests.manual import product_files
 
 RECORD = Path(__file__).with_name("promised.json")
 
@@ -105,11 +105,10 @@ def flags(command):
 
 
 def settings():
-    sources = [
-        path for top in ("routeopt_tables", "pipelines") for path in (ROOT / top).rglob("*.py")
-    ]
-    text = "".join(path.read_text("utf-8") for path in sources)
-    yield "environment variables", sorted(set(re.findall(r'"(ROUTEOPT_[A-Z_]+)"', text)))
+    text = "".join(path.read_text("utf-8") for path in product_files("*.py", "*.yaml"))
+    yield "environment variables", sorted(set(re.findall(r"\bROUTEOPT_[A-Z_]+", text)))
+    # `routeopt dagster-home` writes these names into files that users keep.
+    yield "dagster.yaml", map(".".join, re.findall(r"module: (routeopt\S+)\s+class: (\w+)", text))
     yield "routeopt.toml", [field.name for kind in (Settings, Clock) for field in fields(kind)]
 
 

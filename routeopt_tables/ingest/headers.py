@@ -76,8 +76,7 @@ def name_columns(sheet: Sheet, keep: Collection[str]) -> None:
 def _set_kept_loads_apart(sheet: Sheet, keep: Collection[str]) -> None:
     """Under its own name, a column such as `load_id` would always be read as a load."""
     for name in keep:
-        is_load = sheet.table.column(name) and name not in sheet.table.columns
-        if is_load and sheet.frame.schema.get(name) == pl.String:
+        if name in sheet.frame and sheet.table.column(name) and name not in sheet.table.columns:
             own_name = f"own_{name}"
             if own_name in sheet.frame:
                 raise InputError(f"{sheet.source}: {name} would be kept as {own_name}; rename one")

@@ -1,3 +1,4 @@
+import polars as pl
 import pytest
 
 from routeopt_tables import InputError
@@ -61,6 +62,9 @@ def test_a_column_that_only_looks_like_a_load_can_be_kept(desk):
     with pytest.raises(InputError, match=r"column Load ID: 'L-7' is not a number.*--keep"):
         read(path)
     assert read(path, keep=("load_id",))["own_load_id"].to_list() == ["L-7"]
+    numbered = pl.read_csv(path).with_columns(pl.lit(7).alias("Load ID"))
+    numbered.write_parquet(path := path.with_suffix(".parquet"))
+    assert read(path, keep=("load_id",))["own_load_id"].to_list() == [7]
 
 
 APP_SHIPMENTS = """\

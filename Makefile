@@ -15,7 +15,7 @@ test: $(VENV)/.test $(VENV)/osrm-bindings
 
 test-deployment: $(VENV)/.test
 	$(BIN)/routeopt warmup
-	$(BIN)/pytest -n 2 -rs tests/deployment/test_nights.py
+	$(BIN)/pytest -n 2 --dist loadfile -rs tests/deployment/test_nights.py tests/warehouse/test_kills.py
 
 test-install: $(VENV)/.test
 	$(BIN)/pytest -n 2 --dist loadgroup tests/install

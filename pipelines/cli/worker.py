@@ -24,8 +24,8 @@ from .options import warehouse_option
 def command(jobs: int | None, warehouse: str) -> None:
     """Execute the runs of the Dagster instance in DAGSTER_HOME, as a Celery worker.
 
-    `routeopt dagster-home --celery` writes such an instance. On Ctrl-C or SIGTERM, the worker
-    finishes its runs and ends.
+    `routeopt dagster-home --celery` writes such an instance. On SIGTERM to its main process,
+    the worker finishes its runs and ends.
     """
     if not all(map(find_spec, ("dagster_celery", "dagster_postgres", "redis"))):
         raise InputError("a worker needs the extra `celery` of routeopt-tables")

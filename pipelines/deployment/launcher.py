@@ -30,7 +30,7 @@ _CELERY_SETTINGS = {
     "worker_max_tasks_per_child": 100,
     "broker_connection_max_retries": None,
     # A launch waits ten minutes for Redis, or one outage would use up the retries of every run.
-    "broker_transport_options": {"max_retries": 120, "interval_max": 5},
+    "broker_transport_options": {"connect_retries_timeout": 600, "interval_max": 5},
 }
 
 

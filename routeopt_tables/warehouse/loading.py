@@ -8,6 +8,7 @@ import polars as pl
 from ..ingest import Batch, Clock, ReadOptions, Scope, Sheet, make_batch, type_sheets
 from .layout import folder_of
 from .loads import current_files
+from .storage import side_by_side
 from .warehouse import Warehouse
 
 
@@ -35,10 +36,12 @@ def load_sheets(
 
 def _earlier_rules(warehouse: Warehouse, batch: Batch) -> str:
     """The tables that may speak of shipments or vehicles which the batch has just replaced."""
-    names = {
-        name
-        for scope, tables in batch.tables.items()
-        if tables.keys() & {"shipments", "vehicles"}
-        for name in current_files(warehouse.storage, folder_of(*scope)).keys() - tables.keys()
-    }
+
+    def kept(scope: Scope) -> set[str]:
+        return current_files(warehouse.storage, folder_of(*scope)).keys() - batch.tables[scope]
+
+    replaced = [
+        s for s, tables in batch.tables.items() if tables.keys() & {"shipments", "vehicles"}
+    ]
+    names = set[str]().union(*side_by_side(kept, replaced))
     return ", ".join(sorted(names - {"shipments", "vehicles", "places", "matrices"}))

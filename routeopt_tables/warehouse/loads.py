@@ -3,7 +3,6 @@
 import hashlib
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from datetime import date, time
 from typing import NamedTuple
@@ -14,13 +13,12 @@ from ..ingest import Batch, Clock, Scope
 from ..schema import MODEL_TABLES
 from .columns import note_columns
 from .layout import EVERY_REGION, FORMAT, ID, folder_of, new_id, region_key
-from .storage import Storage
+from .storage import Storage, side_by_side
 
 # These describe one fleet, so they never come from a wider scope than its `vehicles` does.
 FLEET_TABLES = tuple(name for name, t in MODEL_TABLES.items() if t.key[:1] == ("vehicle_id",))
 RESET = "reset"
 
-_WRITERS = 8
 _FILE = re.compile(rf"({ID})\.(?:(\w+)\.parquet|{RESET})")
 
 
@@ -59,8 +57,8 @@ def version_of(files: Iterable[InputFile]) -> str:
 def store_load(storage: Storage, batch: Batch, clock: Clock, replace: bool) -> str:
     """Store a batch. With `replace`, its scopes lose every table that it does not bring."""
     folders = {folder_of(*wider) for scope in batch.tables for wider in _scopes_for(scope)}
-    earlier = (file.load_id for folder in folders for file in files_in(storage, folder))
-    load_id = new_id(after=max(earlier, default=""))
+    earlier = side_by_side(lambda folder: files_in(storage, folder), folders)
+    load_id = new_id(after=max((file.load_id for files in earlier for file in files), default=""))
     note_columns(storage, batch.tables)
 
     def write(scope: Scope) -> None:
@@ -72,8 +70,7 @@ def store_load(storage: Storage, batch: Batch, clock: Clock, replace: bool) -> s
         if replace:
             storage.write(InputFile(folder, load_id, RESET).path, b"")
 
-    with ThreadPoolExecutor(_WRITERS) as writers:
-        list(writers.map(write, batch.tables))
+    side_by_side(write, batch.tables)
     if batch.rejected.height:
         rejected = _beside_their_files(batch, load_id)
         storage.write_table(f"loads/{load_id}.rejected_rows.parquet", rejected)

@@ -7,18 +7,24 @@ import os
 import shutil
 import uuid
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import polars as pl
 
 from ..errors import InputError, RouteoptError, RunError
 from .layout import FORMAT_FILE
 
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
 # The clients of object stores try again for minutes, which is right only for one that has answered.
 FIRST_ANSWER_S = 10
+
+_REQUESTS_AT_ONCE = 16
 
 _CAUSES = {
     errno.ENOSPC: "the disk is full; free some space, for instance with `routeopt prune`",
@@ -227,6 +233,12 @@ class ObjectStore(Storage):
         if isinstance(error, PermissionError) or "Credentials" in type(error).__name__:
             return f"the store refuses; check your credentials and their rights ({error})"
         return f"the store is unreachable, or refuses ({type(error).__name__}: {error})"
+
+
+def side_by_side(step: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """Take a step for each item in threads, as each waits for the store most of the time."""
+    with ThreadPoolExecutor(_REQUESTS_AT_ONCE) as threads:
+        return list(threads.map(step, items))
 
 
 def open_storage(location: str) -> Storage:

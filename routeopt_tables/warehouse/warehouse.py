@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Collection, Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import date, timedelta
 from functools import cached_property
@@ -20,12 +19,10 @@ from .config import CONFIG_FILE, Config, Settings, parse_config
 from .layout import EVERY_DATE, FORMAT, FORMAT_FILE, ID, Partition, folder_of, new_id, region_key
 from .loads import Inputs, current_inputs, loaded_keys, store_load
 from .runs import Record, StoredRun, records_of
-from .storage import Storage, open_storage
+from .storage import Storage, open_storage, side_by_side
 
 # A region that had orders on one of so many days before is missed if it sends none.
 RECENT_DAYS = 7
-
-_READERS = 16
 
 
 class Warehouse:
@@ -101,9 +98,8 @@ class Warehouse:
         return sorted({*known, *unknown, *self.config.regions})
 
     def _named(self, keys: Iterable[str]) -> list[str]:
-        with ThreadPoolExecutor(_READERS) as readers:
-            files = readers.map(self.storage.read_json, (f"regions/{key}.json" for key in keys))
-            return sorted(file["region"] for file in files)
+        files = side_by_side(self.storage.read_json, (f"regions/{key}.json" for key in keys))
+        return sorted(file["region"] for file in files)
 
     def inputs(self, scope: Scope | Partition) -> Inputs:
         return current_inputs(self.storage, Scope(*scope))

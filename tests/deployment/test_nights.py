@@ -2,6 +2,7 @@
 
 import os
 import signal
+import time
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -10,7 +11,7 @@ from routeopt_tables.schema import PLAN_TABLES
 from routeopt_tables.solver import usable_cores
 from routeopt_tables.warehouse import Partition
 from tests.deployment.cluster import Deployment
-from tests.deployment.servers import wait_for
+from tests.deployment.servers import PATIENCE_S, wait_for
 from tests.desk import DAY, MANY_SHIPMENTS, VEHICLES, Desk
 
 pytestmark = pytest.mark.filterwarnings("ignore:Non-compliant tag")
@@ -29,11 +30,11 @@ def load(desk, *regions):
     return [SLOW, *(Partition(DAY, region) for region in regions)]
 
 
-def start(cluster, jobs):
+def start(cluster, workers, jobs):
     cluster.be_impatient()
     cluster.start()
     cluster.start_daemon()
-    cluster.start_workers(2, jobs)
+    cluster.start_workers(workers, jobs)
 
 
 def assert_published_once(desk, partitions):
@@ -50,7 +51,7 @@ def test_a_backfill_publishes_each_partition_once_though_a_worker_is_killed(desk
     desk.load(region="bad", vehicles=VEHICLES.replace("truck", "lorry"))
     bad = Partition(DAY, "bad")
     with Deployment(desk.folder, desk.location, jobs=2, celery=True) as cluster:
-        start(cluster, jobs=1)
+        start(cluster, workers=2, jobs=1)
         backfill = cluster.backfill_assets([*good, bad], ASSETS)
         killed = cluster.wait_until_searching(SLOW)
         victim = cluster.worker_of(killed)
@@ -70,10 +71,10 @@ def test_a_worker_that_was_only_cut_off_does_not_publish_to_the_bucket_too(tmp_p
     desk = Desk(tmp_path, f"{s3_bucket}/cut-off")
     partitions = load(desk, "north", "../south")
     with Deployment(tmp_path, desk.location, jobs=4, celery=True) as cluster:
-        start(cluster, jobs=2)
+        start(cluster, workers=2, jobs=2)
         cluster.backfill_job(partitions[1:])
         cluster.wait_until_planned(partitions[1:])
-        cluster.backfill_job([SLOW])
+        cluster.backfill_job([SLOW])  # Dagster itself tries no run of such a backfill again.
         frozen = cluster.wait_until_searching(SLOW)
         os.killpg(worker := cluster.worker_of(frozen), signal.SIGSTOP)
         cluster.wait_until_searching(SLOW, attempt=1)
@@ -88,17 +89,21 @@ def test_a_worker_that_was_only_cut_off_does_not_publish_to_the_bucket_too(tmp_p
 
 
 @pytest.mark.usefixtures("servers")
-def test_a_run_waits_for_redis_and_one_that_is_canceled_is_not_tried_again(desk):
+def test_a_run_waits_for_redis_a_canceled_one_ends_and_sigterm_lets_one_finish(desk):
     _, north = load(desk, "north")
     with Deployment(desk.folder, desk.location, jobs=1, celery=True) as cluster:
-        start(cluster, jobs=1)
+        start(cluster, workers=1, jobs=1)
         cluster.redis.close()
         cluster.backfill_job([SLOW, north])
         wait_for(lambda: "STARTING" in cluster.statuses(), "a launch")
+        time.sleep(10)  # the outage, which is longer than Celery would wait by itself
         cluster.redis.start()
 
         cluster.instance.run_coordinator.cancel_run(cluster.wait_until_searching(SLOW).run_id)
-        cluster.wait_until_planned([north])
+        cluster.wait_until_searching(north)
+        [worker] = cluster.workers.values()
+        worker.terminate()
+        assert worker.wait(PATIENCE_S) == 0
         assert cluster.statuses() == ["CANCELED", "SUCCESS"]
     assert_published_once(desk, [north])
 

@@ -1,4 +1,7 @@
-"""`kill -9` before each change that a command makes to the files."""
+"""`kill -9` before each change that a command makes to the files.
+
+`make test-deployment` runs these, as they take minutes.
+"""
 
 import shutil
 import signal

@@ -1,5 +1,7 @@
 """The manual's examples run as they are written."""
 
+import re
+
 import pytest
 
 from routeopt_tables.warehouse import Partition
@@ -11,6 +13,8 @@ from tests.warehouse.paper_day import publish
 def test_the_tutorial(desk):
     printed = follow("tutorial", desk)
     assert "served 3, skipped 1" in printed and "north   stale" in printed
+    assert re.search(r"^skipped +1.0 +2.0", printed, re.MULTILINE)
+    assert "0002         other time\n0003         removed\n" in printed
 
 
 def test_the_readme_with_the_tutorials_sheets(desk):

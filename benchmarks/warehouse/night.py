@@ -24,6 +24,7 @@ import polars as pl
 from routeopt_pipelines import build_definitions
 from routeopt_pipelines.sensors import WATCHED_PAST_DAYS
 from routeopt_tables.warehouse import Partition, Warehouse
+from routeopt_tables.warehouse.runs import OUTPUT_TABLES
 
 from .common import ROUTEOPT, median_seconds, orders, report
 from .night_on_workers import solve_on_workers
@@ -71,12 +72,22 @@ def load(folder: Path, regions: list[str], shipments: int) -> Warehouse:
 
 
 def publish_everywhere(warehouse: Warehouse, solved: Partition, regions: list[str]) -> None:
+    """Only `plans` and `visits` are written anew for each. The other tables are empty links."""
     source = warehouse.current_run(solved)
-    inputs, plan = source.inputs(), source.plan()
+    blank = source.fork()
+    blank.write_outputs({})
+    links = {name: f"{blank.folder}/inputs/{name}.parquet" for name in ("shipments", "vehicles")}
+    written = {name: source.table(name) for name in ("plans", "visits")}
     for partition in (Partition(TOMORROW, region) for region in regions):
         run = warehouse.new_run(partition, warehouse.inputs(partition), "UTC", source.settings)
-        run.write_inputs(inputs, {})
-        run.write_outputs(plan)
+        run.write_inputs({}, links)
+        for name in OUTPUT_TABLES:
+            path = f"{run.folder}/{name}.parquet"
+            if name in written:
+                own = {"region": pl.lit(partition.region), "run_id": pl.lit(run.run_id)}
+                run.storage.write_table(path, written[name].with_columns(**own))
+            else:
+                run.storage.copy(f"{blank.folder}/{name}.parquet", path)
         run.publish()
 
 

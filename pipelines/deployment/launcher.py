@@ -7,6 +7,7 @@ alive in Redis. When the key expires, run monitoring fails the run, and run retr
 """
 
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
@@ -14,13 +15,13 @@ from typing import Any
 
 import dagster as dg
 import redis
-from dagster._core.launcher import CheckRunHealthResult, WorkerStatus
+from dagster._core.launcher import CheckRunHealthResult, LaunchRunContext, WorkerStatus
 from dagster_celery.defaults import task_default_queue
 from dagster_celery.launcher import CeleryRunLauncher
 from dagster_celery.tags import DAGSTER_CELERY_TASK_ID_TAG
 
 _BEATS_BEFORE_LOST = 6
-_REDIS_TIMEOUT_S = 5
+_REDIS_TIMEOUT_S, _OUTAGE_S = 5, 600
 _CELERY_SETTINGS = {
     # A worker takes a run only when it has room for it, and acknowledges it at once.
     "worker_disable_prefetch": True,
@@ -29,8 +30,6 @@ _CELERY_SETTINGS = {
     # A process serves many runs, which spares each the imports, but not for ever.
     "worker_max_tasks_per_child": 100,
     "broker_connection_max_retries": None,
-    # A launch waits ten minutes for Redis, or one outage would use up the retries of every run.
-    "broker_transport_options": {"connect_retries_timeout": 600, "interval_max": 5},
 }
 
 
@@ -55,6 +54,16 @@ class WatchedCeleryRunLauncher(CeleryRunLauncher):
             socket_timeout=_REDIS_TIMEOUT_S,
             socket_connect_timeout=_REDIS_TIMEOUT_S,
         )
+
+    def launch_run(self, context: LaunchRunContext) -> None:
+        """Wait for Redis, or a short outage would use up the retries of every run in the queue."""
+        deadline = time.monotonic() + _OUTAGE_S
+        while time.monotonic() < deadline:
+            with suppress(redis.ConnectionError, redis.TimeoutError):
+                self.redis.ping()
+                break
+            time.sleep(1)
+        super().launch_run(context)
 
     @contextmanager
     def keeping_alive(self, run_id: str, worker: str) -> Iterator[None]:

@@ -90,22 +90,23 @@ def test_a_worker_that_was_only_cut_off_does_not_publish_to_the_bucket_too(tmp_p
 
 @pytest.mark.usefixtures("servers")
 def test_a_run_waits_for_redis_a_canceled_one_ends_and_sigterm_lets_one_finish(desk):
-    _, north = load(desk, "north")
+    load(desk)
     with Deployment(desk.folder, desk.location, jobs=1, celery=True) as cluster:
         start(cluster, workers=1, jobs=1)
         cluster.redis.close()
-        cluster.backfill_job([SLOW, north])
+        cluster.backfill_job([SLOW])
         wait_for(lambda: "STARTING" in cluster.statuses(), "a launch")
         time.sleep(10)  # the outage, which is longer than Celery would wait by itself
         cluster.redis.start()
 
         cluster.instance.run_coordinator.cancel_run(cluster.wait_until_searching(SLOW).run_id)
-        cluster.wait_until_searching(north)
+        cluster.backfill_job([SLOW])
+        cluster.wait_until_searching(SLOW, attempt=1)
         [worker] = cluster.workers.values()
         worker.terminate()
         assert worker.wait(PATIENCE_S) == 0
         assert cluster.statuses() == ["CANCELED", "SUCCESS"]
-    assert_published_once(desk, [north])
+    assert_published_once(desk, [SLOW])
 
 
 def test_one_machine_plans_the_night_that_it_missed_and_reports_a_silent_region(desk):

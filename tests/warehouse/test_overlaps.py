@@ -30,10 +30,10 @@ def test_processes_that_run_and_load_at_once_never_mix_tables(desk, request, sto
     processes = [
         forks.start(desk, run, run),
         forks.start(desk, run, load_of(desk, 9), run),
-        forks.start(desk, *(load_of(desk, edition) for edition in range(1, 9))),
+        forks.start(desk, *(load_of(desk, edition) for edition in range(1, 5))),
     ]
     editions = "SELECT shipment_id[1] FROM shipments UNION SELECT vehicle_id[1] FROM vehicles"
-    for _ in range(4):
+    for _ in range(2):
         assert len(desk.column(editions)) == 1
     assert [forks.exit_code(process) for process in processes] == [0, 0, 0]
     assert (

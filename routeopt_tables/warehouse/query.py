@@ -29,6 +29,7 @@ def connect(
     with sql_errors(), duckdb.connect(config={"autoinstall_known_extensions": False}) as connection:
         if isinstance(storage, ObjectStore):
             connection.register_filesystem(storage.filesystem)
+        connection.execute("SET enable_progress_bar = false")  # it would print among the results
         key = "*" if region is None else region_key(region)
         for name, value in (("warehouse", storage.root), ("dates", dates), ("region_key", key)):
             connection.execute(f"SET VARIABLE {name} = ?", [value])

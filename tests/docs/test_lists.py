@@ -12,7 +12,7 @@ from tests.manual import page
 
 
 def test_every_command_is_listed():
-    listed = re.findall(r"^\| `([a-z-]+)[` ]", page("commands"), re.MULTILINE)
+    listed = re.findall(r"^\| `([a-z][a-z-]*)[` ]", page("commands"), re.MULTILINE)
     assert set(listed) == set(COMMANDS)
 
 

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import nullcontext
 from dataclasses import replace
 
@@ -20,6 +20,8 @@ from .run_config import RequestConfig
 from .supervision import Supervision
 
 Outcome = StoredRun | RouteoptError
+
+_POLL_S = 0.1
 
 
 def materialise(
@@ -65,7 +67,11 @@ def materialise(
 
     with users or nullcontext(), ThreadPoolExecutor(jobs, "routeopt-run") as threads:
         try:
-            yield from zip(partitions, threads.map(outcome_of, partitions), strict=True)
+            futures = [threads.submit(outcome_of, partition) for partition in partitions]
+            for partition, future in zip(partitions, futures, strict=True):
+                while not future.done():  # One long wait could sleep through a Ctrl-C.
+                    wait([future], _POLL_S)
+                yield partition, future.result()
         except BaseException:
             supervision.abort.set()
             supervision.stop.set()

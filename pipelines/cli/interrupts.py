@@ -25,9 +25,9 @@ def ctrl_c_sets(stop: threading.Event | None) -> Iterator[None]:
             signal.signal(signal.SIGINT, signal.SIG_DFL)
             last_resort.start()
             raise click.Abort
-        stop.set()
         with suppress(RuntimeError):  # the signal may have come in the middle of another line
             tell("Stopping with the best plan so far. Press Ctrl-C again to keep the old plan.")
+        stop.set()
 
     before = signal.signal(signal.SIGINT, on_ctrl_c)
     try:

@@ -16,8 +16,8 @@ from tests.desk import DAY, MANY_SHIPMENTS
 
 @contextmanager
 def searching(desk):
-    """`routeopt run`, once it has shown progress in a search that would last an hour."""
-    flags = ["--use-all-time", "--timeout=3600", "--jobs=1", "--workers=1"]
+    """`routeopt run`, once it has shown progress in a search that would last minutes."""
+    flags = ["--use-all-time", "--timeout=200", "--jobs=1", "--workers=1"]
     command = [Path(sys.executable).with_name("routeopt"), "run", f"--date={DAY}", *flags]
     with subprocess.Popen(
         [*command, "--warehouse", desk.location],
@@ -58,14 +58,14 @@ def ctrl_c(settings):
 def test_a_second_ctrl_c_keeps_the_old_plan(desk, monkeypatch):
     desk.load_day()
     desk.run()
-    old, search, supervisions = desk.sql("FROM runs"), stages.search, []
+    old, search, supervisions, aborted = desk.sql("FROM runs"), stages.search, [], []
     oversight = Supervision.oversight
 
     def interrupted(problem, legs, settings):
         result = search(problem, legs, settings)
         ctrl_c(settings)
         ctrl_c(settings)
-        assert supervisions[0].abort.wait(60)
+        aborted.append(supervisions[0].abort.wait(60))
         return result
 
     monkeypatch.setattr(stages, "search", interrupted)
@@ -73,7 +73,7 @@ def test_a_second_ctrl_c_keeps_the_old_plan(desk, monkeypatch):
         Supervision, "oversight", lambda s, context: supervisions.append(s) or oversight(s, context)
     )
     assert "Aborted" in desk.run(code=1).stderr
-    assert desk.sql("FROM runs") == old
+    assert aborted == [True] and desk.sql("FROM runs") == old
 
 
 def test_ctrl_c_before_the_first_plan_publishes_nothing(desk, monkeypatch):

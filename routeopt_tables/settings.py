@@ -59,8 +59,8 @@ def search_mode(model: Model, settings: Settings) -> str:
     return settings.search_mode or model.request_options["search_mode"] or "RETURN_FAST"
 
 
-def search_options(model: Model, settings: Settings, spent_s: float) -> SearchOptions:
-    """`spent_s` is the part of the timeout that the earlier stages have used."""
+def search_options(model: Model, settings: Settings, other_stages_s: float) -> SearchOptions:
+    """`other_stages_s` is the part of the timeout that they have used, or will need."""
     use_all_time = search_mode(model, settings) == ALL_TIME
     timeout_s = settings.timeout_s or model.request_options["timeout_s"] or None
     if timeout_s is None and use_all_time:
@@ -68,7 +68,7 @@ def search_options(model: Model, settings: Settings, spent_s: float) -> SearchOp
     if timeout_s is not None:
         wrap_up_s = _WRAP_UP_S + _WRAP_UP_S_PER_VISIT * model["visit_requests"].height
         # Even when the time is up, a short search is worth more than an empty plan.
-        timeout_s = max(timeout_s - spent_s - wrap_up_s, min(timeout_s / 4, 0.5))
+        timeout_s = max(timeout_s - other_stages_s - wrap_up_s, min(timeout_s / 4, 0.5))
     return SearchOptions(
         timeout_s=timeout_s,
         use_all_time=use_all_time,

@@ -18,7 +18,7 @@ from .evaluation import evaluate, infeasible_shipments
 from .model import Guidance, Model, build_model
 from .model.objectives import apply_objectives
 from .plan import Plan
-from .replanning import derive_guidance, injected_routes, no_worse_than_given
+from .replanning import derive_guidance, injected_routes, keep_driven_legs, no_worse_than_given
 from .settings import DEFAULT_SETTINGS, Settings, search_mode, search_options
 from .solver import PinnedRouteError, SearchResult
 from .travel import (
@@ -46,6 +46,7 @@ from .validation import (
 DETECT = "DETECT_SOME_INFEASIBLE_SHIPMENTS"
 # The API's own bound: what cannot be done in straight lines at this speed cannot on any road.
 _BEST_CASE_METERS_PER_SECOND = 36
+_DRAWING_S, _DRAWING_S_PER_VISIT, _RETIMING_S_PER_VISIT = 0.2, 0.0003, 0.0003
 
 
 @dataclass(frozen=True)
@@ -71,10 +72,26 @@ class Problem:
         return traffic.speeds_of(self.model)
 
     def planned_legs(self, legs: Legs) -> Legs:
-        """The legs that the search works with: under traffic, the slowest that each can be."""
-        if self.speeds is None:
-            return legs
-        return traffic.safe_legs(self.model, legs, self.speeds, self.guidance)
+        """The legs that the search works with: at their slowest in traffic, as driven if past."""
+        if self.speeds is not None:
+            legs = traffic.safe_legs(self.model, legs, self.speeds, self.guidance)
+        return keep_driven_legs(self.model, legs, self.guidance)
+
+    @property
+    def draws_routes(self) -> bool:
+        """Tables on roads get lines unless they decline, so that the report follows the roads."""
+        asked = self.model.request_options["populate_polylines"]
+        return isinstance(self.travel, Roads) and not self.as_request if asked is None else asked
+
+    @property
+    def finishing_s(self) -> float:
+        """The time that drawing roads and retiming routes in traffic will take after the search."""
+        visits = self.model["visit_requests"].height
+        is_drawn = self.draws_routes or self.model.request_options["populate_transition_polylines"]
+        finishing_s = 0 if self.speeds is None else _RETIMING_S_PER_VISIT * visits
+        if is_drawn and isinstance(self.travel, Roads):
+            finishing_s += _DRAWING_S + _DRAWING_S_PER_VISIT * visits
+        return finishing_s
 
 
 def make_plan(
@@ -194,7 +211,8 @@ def search(problem: Problem, legs: Legs, settings: Settings = DEFAULT_SETTINGS) 
 
     started_at = (settings.started_at or problem.prepared_at) + _compile(settings)
     planned = problem.planned_legs(legs)
-    options = search_options(model, settings, spent_s=time.monotonic() - started_at)
+    other_stages_s = time.monotonic() - started_at + problem.finishing_s
+    options = search_options(model, settings, other_stages_s)
     if not is_solving:
         options = replace(options, use_all_time=False, workers=1, work=1, on_progress=None)
     try:
@@ -255,15 +273,11 @@ def _evaluated(problem: Problem, legs: Legs, result: SearchResult) -> dict[str, 
         if (model["injected_routes"]["purpose"] == "refresh").any():
             raise InputError(f"the routes to refresh break hard rules:\n{broken}")
         raise RunError(f"the search's plan breaks hard rules, so it is withheld:\n{broken}")
-    # Tables on roads get lines unless they decline them, so that the report follows the roads.
-    is_drawn = options["populate_polylines"]
-    if is_drawn is None:
-        is_drawn = isinstance(problem.travel, Roads) and not problem.as_request
     return add_polylines(
         evaluation.tables,
         require_travel(problem),
         model,
         routes,
-        whole_routes=is_drawn,
+        whole_routes=problem.draws_routes,
         transitions=bool(options["populate_transition_polylines"]),
     )

@@ -126,9 +126,9 @@ def pinned_route_findings(model: Model, vehicles: Sequence[int], as_request: boo
     )
     if model.request_options["not_before"] is not None:
         message = (
-            "What this vehicle did before the freeze is impossible with today's travel times, load "
-            "limits or breaks; plan with the source of travel and the fleet of the current plan, "
-            "or use --warm-start instead."
+            "What this vehicle did before the freeze, or must still deliver, is impossible with "
+            "today's windows, limits or breaks; give it back those of the current plan, or use "
+            "--warm-start instead."
         )
     rule = Rule(
         Code.INJECTED_SOLUTION_CONSTRAINED_ROUTE_PORTION_INFEASIBLE,

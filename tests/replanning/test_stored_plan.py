@@ -8,6 +8,7 @@ import pytest
 from routeopt_tables.replanning import replan
 from routeopt_tables.settings import Settings
 from routeopt_tables.stages import make_plan
+from routeopt_tables.validation import ValidationError
 
 KILOMETRES = {"depot": 0, "near": 10, "mid": 20, "far": 30, "side": 25}
 
@@ -118,6 +119,20 @@ def test_goods_on_board_go_to_their_new_address(earlier):
 def test_a_withdrawn_vehicle_only_delivers_what_it_picked_up(earlier):
     future, _ = frozen(earlier, day([MORNING, PAIR, EVENING], FLEET[1:]))
     assert sorted(future) == [("one", "pair"), ("two", "evening")]
+
+
+def test_the_past_stays_when_travel_has_become_slower(earlier):
+    today = day([MORNING, PAIR, EVENING])
+    today["matrices"] = today["matrices"].with_columns(pl.col("duration_s") * 3)
+    future, plan = frozen(earlier, today)
+    assert future == [("one", "pair"), ("one", "evening")]
+    assert plan.transitions["travel_duration_s"].to_list() == [600, 600, 1800, 3600, 1800]
+
+
+def test_a_past_that_todays_fleet_cannot_have_done_is_refused(earlier):
+    short = [van("one", max_distance_m=15_000), FLEET[1]]
+    with pytest.raises(ValidationError, match="before the freeze, or must still deliver"):
+        frozen(earlier, day([MORNING, PAIR, EVENING], short))
 
 
 def test_a_start_that_has_happened_stays(earlier):

@@ -112,8 +112,8 @@ def test_what_has_happened_stays_while_new_orders_are_planned(desk):
     assert done and desk.sql(morning) == done
     assert desk.column("SELECT count(*) FROM visits") == [4]
     desk.routeopt("replay", desk.column("SELECT run_id FROM plans")[0])
-    slower = desk.run("--freeze-before", "12:30", "--geodesic", "1", code=2)
-    assert "before the freeze is impossible with today's travel times" in slower.stderr
+    desk.run("--freeze-before", "12:30", "--geodesic", "3")
+    assert desk.sql(morning) == done
 
 
 def test_a_run_that_followed_the_clock_replays_from_its_own_inputs(desk):

@@ -8,6 +8,7 @@ import pytest
 from routeopt_tables.errors import InputError, RunError
 from routeopt_tables.evaluation import infeasible_shipments
 from routeopt_tables.model import TimedRoute
+from routeopt_tables.stages import prepare
 from routeopt_tables.travel.roads import RoadTravel, cache, lines
 from routeopt_tables.travel.roads.terms import Profile
 from tests.travel.roads.island import APART, EAST, MOUNTAIN, WEST, along_the_lane, model_of
@@ -167,3 +168,9 @@ def test_lines_join_their_stops_and_leave_out_what_has_no_road(tiny_url, monkeyp
 def test_places_that_are_no_such_table_are_refused_at_once(tiny_url, places, message):
     with pytest.raises(InputError, match=message):
         RoadTravel(tiny_url, places=places)
+
+
+def test_a_timeout_keeps_time_back_only_where_roads_will_be_drawn(tiny_url):
+    model, roads = model_of([EAST]), RoadTravel(tiny_url)
+    assert prepare(model, roads).finishing_s > 0
+    assert prepare(model, roads, as_request=True).finishing_s == prepare(model).finishing_s == 0

@@ -49,6 +49,11 @@ class Crew:
     def must_stop(self) -> bool:
         return self.is_interrupted or time.monotonic() >= self.deadline
 
+    @property
+    def was_halted(self) -> bool:
+        """Whether the last job may have been cut short."""
+        return bool(self._halt[0])
+
     def run(self, job: Callable[[Worker], None], workers: Sequence[Worker]) -> None:
         """Do a job on each worker. If the search must stop, the kernels leave whole plans early."""
         self._halt[0] = self.must_stop

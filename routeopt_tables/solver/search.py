@@ -15,6 +15,7 @@ from .kernels import tasks
 from .kernels.problem import Problem
 from .options import Progress, SearchOptions, SearchResult, usable_cores
 from .pace import Pace
+from .phases import improve
 from .rounds import Rounds
 from .schedules import global_duration_cost, read_schedules, timing_cost
 from .timetable import may_need_exact_solver, settle_times
@@ -58,9 +59,14 @@ def solve(
         report(best, 0)
 
         crew.deadline = deadline - _seconds_to_finish(problem, options.timeout_s or 0.0)
-        rounds = Rounds(crew, Pace(problem, options, crew.deadline - 0.01), best, report)
-        if lead.control.seed_count:
-            rounds.run()
+        rounds = Rounds(
+            crew, Pace(problem, plans[-1].active, options, crew.deadline - 0.01), best, report
+        )
+        try:
+            if lead.control.seed_count:
+                improve(rounds)
+        except KeyboardInterrupt:
+            crew.interrupt()
 
         lead.restore(rounds.best.arrays)
         crew.deadline = max(deadline, time.monotonic() + _GRACE_S / 2)

@@ -9,21 +9,22 @@ from .worker import Snapshot
 
 # As shares of the cost of a mean leg. The end is judged by the legs between two visits, as long
 # legs from a depot would keep it too hot to order a route's stops.
-_FIRST, _LAST, _SQUEEZING, _POLISH = 2.5, 0.02, 0.3, 0.4
+_HOT, WARM, _COLD, _SQUEEZING = 2.5, 0.25, 0.025, 0.3
+_MELTING, _MELTING_SPREAD = 1.0, 1.6
+# A fleet settles at the heat of a share of a vehicle's fixed cost, which may be many legs.
+_FLEET_SHARE, _HOTTEST = 0.4, 8.0
 # Hot routes are poor, and would be given up for their penalties before they had improved. It is
 # far easier to drop a route than to start one, so penalties count for more while it is hot.
 _GREED = 0.3
-# One cooling gains little from more work than this times the square of the visits.
-_SETTLING_WORK = 20_000
-_LEAST_ROUNDS = 12
 
 
 class Heat(NamedTuple):
-    """The terms of one round."""
+    """The terms of one round. Each degree over `coldest` adds the share `greed` to penalties."""
 
     first: float
     last: float
-    penalty_scale: float = 1.0
+    greed: float = 0.0
+    coldest: float = 0.0
 
 
 def squeezing_heat(p: Problem, plan: Snapshot) -> Heat:
@@ -31,18 +32,33 @@ def squeezing_heat(p: Problem, plan: Snapshot) -> Heat:
     return Heat(temperature, temperature)
 
 
-def cooling_count(p: Problem, rounds: int, round_work: int) -> int:
-    """How often to cool. Of several coolings, the last starts warm from the best plan."""
-    dearness = 4 if p.vehicles["is_priced"].any() else 1
-    enough = _SETTLING_WORK * dearness * int(p.features.visit_count) ** 2
-    return max(1, min(rounds * round_work // enough, rounds // _LEAST_ROUNDS))
+def starting_heat(p: Problem, plan: Snapshot) -> float:
+    """As a share of the mean leg."""
+    fixed = p.vehicles["fixed_cost"][plan.arrays["routes"]["size"] > 0]
+    legs = fixed.sum() / max(1, len(fixed)) / _leg_costs(p, plan)[0]
+    return float(np.clip(_FLEET_SHARE * legs, _HOT, _HOTTEST))
 
 
-def annealing_heat(p: Problem, plan: Snapshot, step: int, steps: int, is_polish: bool) -> Heat:
+def cooling_heat(p: Problem, plan: Snapshot, hottest: float, step: int, steps: int) -> Heat:
+    """One step of the way from `hottest`, a share of the mean leg, to cold."""
+    whole = _way_down(p, plan, hottest)
+    first, last = (
+        whole.first * (whole.last / whole.first) ** (at / steps) for at in (step, step + 1)
+    )
+    return whole._replace(first=first, last=last)
+
+
+def melting_heats(p: Problem, plan: Snapshot, random: np.random.Generator) -> tuple[Heat, Heat]:
+    """The way down to warm, on which routes take their shapes, and the way from there to cold."""
+    setting = _way_down(p, plan, WARM)
+    hottest = _MELTING * _MELTING_SPREAD ** random.uniform(-1, 1)
+    return setting._replace(first=setting.first * hottest / WARM, last=setting.first), setting
+
+
+def _way_down(p: Problem, plan: Snapshot, hottest: float) -> Heat:
     leg, inner = _leg_costs(p, plan)
-    hottest, coldest = (_POLISH if is_polish else _FIRST) * leg, _LAST * inner
-    first, last = (hottest * (coldest / hottest) ** (at / steps) for at in (step, step + 1))
-    return Heat(first, last, 1 if p.features.is_tiny else 1 + _GREED * (last - coldest) / leg)
+    greed = 0 if p.features.is_tiny else _GREED / leg
+    return Heat(hottest * leg, _COLD * inner, greed, _COLD * inner)
 
 
 def _leg_costs(p: Problem, plan: Snapshot) -> tuple[float, float]:

@@ -14,6 +14,7 @@ from .kernels.state import Search, State
 from .kernels.timing import records
 
 _SHORTLIST, _TINY_SHORTLIST = 10, 60
+_TYPICAL_MOVE_WORK = 1000
 _BRANCH_OPTIONS = 20_000
 NODE_FIELDS = ("nodes", "guides", "levels")
 VEHICLE_FIELDS = ("routes", "cargo")
@@ -85,6 +86,11 @@ class Worker:
     @property
     def score(self) -> Score:
         return Score(*self.search.score.tolist())
+
+    @property
+    def work_per_move(self) -> float:
+        """So far. The first moves are few, so a typical figure is mixed in."""
+        return (self.control.move_work + _TYPICAL_MOVE_WORK) / (self.control.moves + 1)
 
     def present(self) -> Snapshot:
         return Snapshot(_copy(self.search.now), self.score)

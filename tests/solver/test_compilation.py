@@ -26,13 +26,6 @@ def test_a_change_to_any_kernel_gives_another_cache(monkeypatch, tmp_path):
     assert folder_with(monkeypatch, tmp_path, kernels / "jit.py") != before
 
 
-def test_a_cache_that_cannot_be_written_falls_back_to_a_private_folder(monkeypatch, tmp_path):
-    (tmp_path / "file").touch()
-    folder = folder_with(monkeypatch, tmp_path / "file")
-    assert folder.stat().st_mode & 0o077 == 0
-    folder.rmdir()
-
-
 def test_no_kernel_reads_or_writes_out_of_bounds():
     script = """
 from routeopt_tables.model import Guidance

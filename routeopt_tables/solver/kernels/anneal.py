@@ -8,12 +8,13 @@ from .jit import inlined, kernel
 from .ledger import keep_move, save_if_best, undo_move
 from .moves import begin_move, ruin
 from .pool import pool_route
-from .pricing import adopt_times, refresh
+from .pricing import adopt_times
 from .problem import NEVER
 from .routes import is_served
 from .splices import is_free
 from .state import CHOICE, Search
 from .timing.groups import time_group
+from .upkeep import refresh
 
 
 @inlined
@@ -128,7 +129,7 @@ def _drop_route(s: Search) -> None:
         return
     begin_move(s)
     pool_route(s, shortest)
-    refresh(s, shortest, inf, False)
+    refresh(s, shortest)
     for slot in range(control.pool_count):
         mark = s.per_shipment[s.pool[slot].shipment]
         mark.weight = max(1, mark.weight)
@@ -149,6 +150,8 @@ def anneal(s: Search) -> None:
             _drop_route(s)
         temperature = control.temperature * exp(control.cooling * (first_work - control.work))
         threshold, span = -temperature * log(1 - uniform(s)), control.span
+        control.penalty_scale = 1 + control.greed * max(0.0, temperature - control.coldest)
+        control.moves += 1
         control.work += 60
         ruin(s, temperature)
         # Inserting does not mend a route that a splice has left late or overloaded.
@@ -167,3 +170,4 @@ def anneal(s: Search) -> None:
             control.span = span
         for slot in range(min(control.waiting_count, 200) * control.is_squeezing):
             s.per_shipment[s.waiting[slot]].weight += 1
+    control.move_work += control.work - first_work

@@ -5,10 +5,11 @@ from math import inf
 from .candidates import scan_all, scan_near, scan_regardless, scan_spares, scan_touched
 from .chance import uniform
 from .jit import inlined, kernel
-from .pricing import quote, refresh
+from .pricing import quote
 from .routes import link, touch, unlink
 from .state import CHOICE, Search
 from .summaries import measure_global_span
+from .upkeep import insert, reprice, retrace
 
 _WIDE_CHANCE = 0.1  # of trying every route of a large plan when no near one will do
 _SMALL_PLAN = 250
@@ -137,12 +138,17 @@ def take_place(s: Search) -> None:
     """Insert the choice."""
     control, choice = s.control, s.offers[CHOICE]
     v, route = choice.vehicle, s.now.routes[choice.vehicle]
-    is_feasible = route.violation == 0 and choice.violation == 0
-    cost = route.cost + choice.cost - choice.span_cost if is_feasible else inf
     touch(s, v)
     control.broken_count -= route.violation > 0
-    _link_offer(s, CHOICE)
-    refresh(s, v, cost, is_feasible and control.is_quoted)
+    is_feasible = route.violation == 0 and choice.violation == 0
+    cost, overrun = route.cost + choice.cost - choice.span_cost if is_feasible else inf, 0
+    # An empty route's sums and bounds may be those of a leg that cannot be driven.
+    if is_feasible and route.size and choice.second < 0:
+        insert(s, v, choice.first, choice.after_first)
+    else:
+        _link_offer(s, CHOICE)
+        overrun = retrace(s, v)
+    reprice(s, v, overrun, cost, is_feasible and control.is_quoted)
     control.broken_count += route.violation > 0
     if s.problem.features.span_rate > 0:
         measure_global_span(s)

@@ -1,9 +1,7 @@
 """Compile the kernels, each for the one signature that its annotations give, and cache them."""
 
 import hashlib
-import os
 import sys
-import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -11,9 +9,10 @@ from typing import Any, TypeVar, get_args
 
 import llvmlite.binding
 import numba
-import platformdirs
 from filelock import FileLock
 from numba.core.caching import UserProvidedCacheLocator
+
+from ... import cache as folders
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -53,15 +52,7 @@ def cache_folder() -> Path:
         key.update(source.read_bytes())
     cpu = llvmlite.binding.get_host_cpu_name(), llvmlite.binding.get_host_cpu_features().flatten()
     key.update(repr((numba.__version__, sys.version, cpu, numba.config.BOUNDSCHECK)).encode())
-    root = os.environ.get("ROUTEOPT_CACHE_DIR") or platformdirs.user_cache_dir("routeopt-tables")
-    folder = Path(root, "search", key.hexdigest()[:16])
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        # A private folder: code in a shared one could have been put there by another user.
-        folder = Path(tempfile.mkdtemp(prefix="routeopt-search-"))
-    return folder
+    return folders.cache_folder("search", key.hexdigest()[:16])
 
 
 class Locator(UserProvidedCacheLocator):

@@ -1,7 +1,5 @@
 """Choose a move and do its first half, which leaves shipments in the pool."""
 
-from math import inf
-
 from .chance import below, uniform
 from .jit import inlined, kernel
 from .pool import (
@@ -9,23 +7,25 @@ from .pool import (
     chain_pool,
     is_movable,
     pool_escorts,
+    pool_late,
     pool_nearest,
     pool_route,
     sort_pool,
 )
-from .pricing import refresh
 from .probes import splice_near
 from .routes import spare
 from .ruin import remove_string, ruin_around
 from .splices import exchange_tails, is_free
 from .state import Search
 from .summaries import measure_global_span
+from .upkeep import refresh
 
 _BLINK_RATE = 0.01  # of overlooking a position, so that insertion is not quite greedy
 _SWEEP_JITTER = 32
 _MOST_WAITING = 10
 _MOST_ESCORTS = 6
 _MOST_REPAIRS = 3
+_MOST_LATE = 12
 
 # The chances of the moves that plain ruin and greedy insertion cannot stand in for.
 _OPEN_CHANCE = 0.02  # start a vehicle that pays off only with several shipments
@@ -33,8 +33,9 @@ _CROWD_CHANCE = 0.1  # and then offer it a whole neighbourhood
 _CLOSE_CHANCE = 0.01  # empty a route
 _REOPEN_CHANCE = 0.3  # and then allow another to be started
 _SWAP_CHANCE = 0.05  # give a route another kind of vehicle
-_SPLICE_CHANCE = 0.2  # look for tails to exchange or a stretch to reverse
-_BARE_SPLICE_CHANCE = 0.3  # and then leave out the ruin
+_SPLICE_CHANCE = 0.35  # look for tails to exchange or a stretch to reverse
+_LATE_CHANCE = 0.4  # and then let them make visits late, which are pooled
+_BARE_SPLICE_CHANCE = 0.3  # or leave out the ruin
 _GENEROUS_CHANCE = 0.2  # serve a few shipments that do not pay for themselves alone
 _ESCORT_CHANCE = 0.3  # bring a shipment and the company that it needs to one route
 _WILD_CHANCE = 0.4  # in a tiny model, insert with no regard for the rules until the end
@@ -97,14 +98,14 @@ def _refresh_touched(s: Search) -> None:
     for index in range(control.touched_count):
         v = s.touched[index]
         route = s.now.routes[v]
-        refresh(s, v, inf, False)
+        refresh(s, v)
         for _ in range(_MOST_REPAIRS * (control.is_spliced and route.violation > 0)):
             if route.violation > 0:
                 node = s.now.nodes[p.vehicles[v].start].next
                 for _ in range(below(s, route.size)):
                     node = s.now.nodes[node].next
                 remove_string(s, node, 2.0 + route.size / 4)
-                refresh(s, v, inf, False)
+                refresh(s, v)
         control.broken_count += route.violation > 0
     if p.features.span_rate > 0:
         measure_global_span(s)
@@ -141,7 +142,10 @@ def _disturb(s: Search, seed: int, temperature: float) -> None:
         _swap_vehicle(s, v, seed)
         control.is_spliced = control.touched_count > 0
     elif uniform(s) < _SPLICE_CHANCE:
-        control.is_spliced = splice_near(s, seed, temperature)
+        minds_times = p.features.has_times and uniform(s) >= _LATE_CHANCE
+        control.is_spliced = splice_near(s, seed, temperature, minds_times)
+        for slot in range(control.touched_count * (p.features.has_times and not minds_times)):
+            pool_late(s, s.touched[slot], _MOST_LATE)
 
 
 @inlined

@@ -40,6 +40,27 @@ def pool_route(s: Search, v: int) -> None:
 
 
 @kernel
+def pool_late(s: Search, v: int, most: int) -> None:
+    """Pool the first few visits of a stale route that would start after their windows."""
+    p, nodes = s.problem, s.now.nodes
+    node = p.vehicles[v].start
+    time = nodes[node].earliest
+    while most and nodes[node].next != p.vehicles[v].end:
+        following = nodes[node].next
+        arrival = max(time + nodes[node].lag, nodes[following].earliest)
+        if arrival <= nodes[following].latest:
+            node, time = following, arrival
+            continue
+        add_to_pool(s, p.visits[following].shipment)
+        most -= 1
+        # Its pickup may have gone with it, and with that the place that the walk had reached.
+        if nodes[node].route < 0:
+            node = p.vehicles[v].start
+            time = nodes[node].earliest
+    s.control.work += s.now.routes[v].size // 2
+
+
+@kernel
 def pool_nearest(s: Search, seed: int, count: int) -> None:
     for rank in range(min(count, s.problem.neighbours.shape[1])):
         add_to_pool(s, s.problem.visits[s.problem.neighbours[seed, rank]].shipment)

@@ -4,18 +4,25 @@ from math import inf
 
 from .cargo_rules import broken_type_rules, broken_unloading_order
 from .jit import inlined, kernel
-from .loads import price_loads, summarise_loads
+from .loads import price_loads
 from .problem import ANY_ORDER, DISTANCE, ROUTE_TIME, TRAVEL_TIME
 from .routes import excess, limit_cost, open_from, surcharge, touch, window_around
 from .state import Search
-from .summaries import bound_times, summarise_guides
+from .summaries import summarise_guides
 from .timing.groups import time_group
 
-_NO_TIMETABLE = 1e-3
+NO_TIMETABLE = 1e-3  # the violation of a route for which no times were found
 
 
 @inlined
-def _add_up_legs(s: Search, v: int) -> tuple[float, float, int, int]:
+def visit_cost(s: Search, v: int, index: int) -> float:
+    visit = s.problem.visits[index]
+    is_first = visit.is_pickup or not visit.is_paired
+    return visit.cost + (surcharge(s.problem, v, visit.shipment) if is_first else 0.0)
+
+
+@inlined
+def add_up_legs(s: Search, v: int) -> tuple[float, float, int, int]:
     """A route's cost of legs and visits, its metres, its travel time and the sum of its lags."""
     p, nodes = s.problem, s.now.nodes
     cost, meters, travel, busy, index = 0.0, 0.0, 0, 0, p.vehicles[v].start
@@ -24,12 +31,9 @@ def _add_up_legs(s: Search, v: int) -> tuple[float, float, int, int]:
         cost, meters = cost + node.cost, meters + node.meters
         travel, busy = travel + node.travel, busy + node.lag
         if p.features.has_surcharges and index < p.features.visit_count:
-            visit = p.visits[index]
-            cost += visit.cost
-            if visit.is_pickup or not visit.is_paired:
-                cost += surcharge(p, v, visit.shipment)
+            cost += visit_cost(s, v, index)
         index = node.next
-    s.control.work += 10 + s.now.routes[v].size
+    s.control.work += 10 + s.now.routes[v].size // 2
     return cost, meters, travel, busy
 
 
@@ -40,7 +44,7 @@ def travel_limit_cost(s: Search, v: int, meters: float, travel: int) -> float:
 
 
 @inlined
-def _price_totals(s: Search, v: int, meters: float, travel: int) -> tuple[float, float]:
+def price_totals(s: Search, v: int, meters: float, travel: int) -> tuple[float, float]:
     """The violation and cost of a route's loads, its travel limits and its vehicle."""
     p, vehicle = s.problem, s.problem.vehicles[v]
     violation, cost = price_loads(s, v)
@@ -70,8 +74,8 @@ def quote(s: Search, v: int, ceiling: float) -> tuple[float, float]:
     """
     p, dial = s.problem, s.clock.dial
     vehicle, dial.member_count = p.vehicles[v], 0
-    cost, meters, travel, busy = _add_up_legs(s, v)
-    violation, extra = _price_totals(s, v, meters, travel)
+    cost, meters, travel, busy = add_up_legs(s, v)
+    violation, extra = price_totals(s, v, meters, travel)
     cost += extra
     violation += _overrun(s, v) / (p.features.horizon + 1.0)
     violation += excess(busy, p.limits[v, ROUTE_TIME].hard)
@@ -84,7 +88,7 @@ def quote(s: Search, v: int, ceiling: float) -> tuple[float, float]:
         timing_cost = time_group(s, ceiling - cost)
         if timing_cost < inf or ceiling < inf:
             return 0.0, cost + timing_cost
-        violation, dial.member_count = _NO_TIMETABLE, 0
+        violation, dial.member_count = NO_TIMETABLE, 0
     return violation, cost + vehicle.per_second * busy
 
 
@@ -126,61 +130,3 @@ def adopt_times(s: Search) -> None:
             route.latest_start += _slide(s, number)
         if p.features.has_guides:
             summarise_guides(s, v, True)
-
-
-@inlined
-def _time_plainly(s: Search, v: int) -> float:
-    """The shortest timetable of a route with single hard windows. Returns its violation."""
-    p, route, vehicle = s.problem, s.now.routes[v], s.problem.vehicles[v]
-    whole = s.now.guides[vehicle.end]
-    route.duration = whole.offset + route.wait
-    route.latest_start, route.earliest_end = whole.head_closes, whole.head_opens + whole.offset
-    route.timing_cost = vehicle.per_second * route.duration
-    route.timing_cost += limit_cost(p, v, ROUTE_TIME, route.duration)
-    return excess(route.duration, p.limits[v, ROUTE_TIME].hard)
-
-
-@kernel
-def refresh(s: Search, v: int, known_cost: float, is_quoted: bool) -> None:
-    """Bring an edited route's summaries, cost and times up to date.
-
-    `known_cost` is its cost if a quote has found it feasible, else infinite. If it `is_quoted`,
-    the clock still holds that quote.
-    """
-    p, route, vehicle = s.problem, s.now.routes[v], s.problem.vehicles[v]
-    is_used = route.size > 0 or vehicle.is_always_used
-    legs_cost, route.meters, route.travel, route.busy = _add_up_legs(s, v)
-    overrun = bound_times(s, v) if p.features.has_times else 0
-    s.control.work += route.size * p.features.has_times
-    if p.features.has_levels:
-        summarise_loads(s, v)
-        s.control.work += 2 * route.size * p.demands.shape[1]
-    if vehicle.is_priced and is_used:
-        violation, cost = 0.0, known_cost
-        if not is_quoted:
-            violation, cost = quote(s, v, known_cost + 1e-9 * (1 + abs(known_cost)))
-        violation += _NO_TIMETABLE * (cost == inf)
-        if violation == 0:
-            # The quote holds what timing other routes again adds to their costs; they bear that.
-            for number in range(1, s.clock.dial.member_count):
-                member = s.clock.members[number]
-                cost -= member.best_cost - s.now.routes[member.vehicle].timing_cost
-            adopt_times(s)
-        else:
-            cost = min(cost, legs_cost + vehicle.fixed_cost + vehicle.per_second * route.busy)
-            summarise_guides(s, v, False)
-    else:
-        violation, cost = _price_totals(s, v, route.meters, route.travel)
-        violation += overrun / (p.features.horizon + 1.0)
-        route.timing_cost = 0.0
-        if p.features.has_guides:
-            summarise_guides(s, v, False)
-            violation += _time_plainly(s, v)
-        cost += legs_cost + route.timing_cost
-    route.violation, route.cost, route.is_stranded, route.opening_cost = violation, cost, False, 0.0
-    if route.size == 0:
-        route.opening_cost = vehicle.fixed_cost
-        route.is_stranded = violation > 0 if is_used else vehicle.must_serve
-        if route.is_stranded or not is_used:
-            route.violation, route.cost = 0.0, 0.0
-            route.opening_cost += legs_cost + travel_limit_cost(s, v, route.meters, route.travel)

@@ -10,18 +10,18 @@ from .routes import leg
 from .splices import exchange_tails, is_free, reverse
 from .state import Search
 
-_PROBE_RANKS = 12
+_PROBE_RANKS = 24
 _PROBE_SLACK = 6.0  # in temperatures, at most; the ruin that follows may win that much back
 _OVERLOAD = 0.05  # the share by which a tail may overload a route, for the ruin to remove
 
 
 @inlined
-def _joining_cost(s: Search, v: int, source: int, target: int) -> float:
-    """The cost of a new leg; infinite if the route behind it would be late."""
+def _joining_cost(s: Search, v: int, source: int, target: int, minds_times: bool) -> float:
+    """The cost of a new leg; if it `minds_times`, infinite where the rest would be late."""
     cost, _, travel, delay = leg(s, v, source, target)
     node = s.now.nodes[source]
     arrival = node.early + node.service + travel + delay
-    if s.problem.features.has_times and arrival > s.now.nodes[target].late:
+    if minds_times and arrival > s.now.nodes[target].late:
         return inf
     return cost + s.problem.vehicles[v].per_second * travel
 
@@ -60,14 +60,14 @@ def _tails_fit(s: Search, v: int, after: int, other: int, other_after: int) -> b
 
 
 @kernel
-def _reversible_part(s: Search, v: int, one: int, other: int) -> tuple[int, int]:
-    """Of two nodes on a route, the earlier and the later; -1 if the stretch would then be late."""
+def _reversible_part(s: Search, v: int, one: int, other: int, minds_times: bool) -> tuple[int, int]:
+    """Of two nodes on a route, the earlier and the later; -1 for a lateness that it minds."""
     nodes, end, node = s.now.nodes, s.problem.vehicles[v].end, one
     while node != other and node != end:
         node = nodes[node].next
     after, last = (one, other) if node == other else (other, one)
     time, node = nodes[after].early + nodes[after].service, last
-    while node != after and s.problem.features.has_times:
+    while minds_times and node != after:
         time = max(time, nodes[node].earliest)
         if time > nodes[node].latest:
             return -1, -1
@@ -78,7 +78,7 @@ def _reversible_part(s: Search, v: int, one: int, other: int) -> tuple[int, int]
 
 
 @kernel
-def splice_near(s: Search, seed: int, temperature: float) -> bool:
+def splice_near(s: Search, seed: int, temperature: float, minds_times: bool) -> bool:
     """Make the best splice that puts the seed beside a neighbour, if one is promising."""
     p, nodes = s.problem, s.now.nodes
     v = nodes[seed].route
@@ -97,18 +97,20 @@ def splice_near(s: Search, seed: int, temperature: float) -> bool:
         beyond = nodes[cut].next
         rise = -_present_cost(s, v, after) - _present_cost(s, other, cut)
         if other != v:
-            rise += _joining_cost(s, v, after, beyond) + _joining_cost(s, other, cut, following)
+            rise += _joining_cost(s, v, after, beyond, minds_times) + _joining_cost(
+                s, other, cut, following, minds_times
+            )
             if rise < least and _tails_fit(s, v, after, other, cut):
                 least, best = rise, cut
         elif cut != following and after != beyond:
             rise += _turned_cost(s, v, after, cut) + _turned_cost(s, v, following, beyond)
-            if rise < least and _reversible_part(s, v, after, cut)[0] >= 0:
+            if rise < least and _reversible_part(s, v, after, cut, minds_times)[0] >= 0:
                 least, best = rise, cut
     s.control.work += 4 * _PROBE_RANKS
     if best < 0:
         return False
     if nodes[best].route == v:
-        first, last = _reversible_part(s, v, after, best)
+        first, last = _reversible_part(s, v, after, best, False)
         reverse(s, v, first, last)
     else:
         exchange_tails(s, v, after, nodes[best].route, best)

@@ -6,7 +6,7 @@ from .jit import inlined, kernel
 from .problem import NEVER, Problem
 from .state import Search, State
 
-_UNREACHABLE = 2**31 - 1
+_UNREACHABLE = 2**31 - 1  # not imported from `travel`, whose source is no part of the cache's key
 
 
 @kernel

@@ -1,5 +1,7 @@
 """What each node knows of its route, so that an insertion is screened in constant time."""
 
+from numba import int64
+
 from .jit import inlined, kernel
 from .problem import NEVER
 from .routes import open_from, open_until
@@ -25,6 +27,32 @@ def bound_times(s: Search, v: int) -> int:
         time = open_until(p, index, min(max(time - node.lag, -NEVER), node.latest))
         node.late, index = time, node.previous
     return overrun
+
+
+@inlined
+def bound_times_around(s: Search, v: int, visit: int) -> None:
+    """Correct `early` from a new visit on, and `late` up to it, for as far as they change."""
+    p, nodes, steps = s.problem, s.now.nodes, 0
+    before, index = nodes[nodes[visit].previous], int64(visit)
+    time = before.early + before.lag
+    while True:
+        node = nodes[index]
+        time = min(open_from(p, index, max(time, node.earliest)), node.latest)
+        is_settled = time == node.early and index != visit
+        node.early, steps = time, steps + 1
+        if is_settled or index == p.vehicles[v].end:
+            break
+        time, index = time + node.lag, int64(node.next)
+    time, index = int64(nodes[nodes[visit].next].late), int64(visit)
+    while True:
+        node = nodes[index]
+        time = open_until(p, index, min(max(time - node.lag, -NEVER), node.latest))
+        is_settled = time == node.late and index != visit
+        node.late, steps = time, steps + 1
+        if is_settled or index == p.vehicles[v].start:
+            break
+        index = int64(node.previous)
+    s.control.work += steps // 2
 
 
 @inlined
@@ -74,7 +102,7 @@ def summarise_guides(s: Search, v: int, is_timed: bool) -> None:
         opens, closes = max(opens, guide.opens), min(closes, guide.closes)
         guide.tail_opens, guide.tail_closes = opens, closes
         index = nodes[index].previous
-    s.control.work += 2 * route.size
+    s.control.work += route.size + route.size // 2
 
 
 @kernel

@@ -8,12 +8,13 @@ from .jit import entry, kernel
 from .ledger import keep_move, recount, save_if_best
 from .moves import begin_move
 from .pool import add_to_pool, is_movable, sort_pool
-from .pricing import adopt_times, quote, refresh
+from .pricing import adopt_times, quote
 from .problem import NEVER
 from .routes import connect, is_served, link, touch, unlink
 from .state import Search
 from .summaries import measure_global_span
 from .timing.groups import time_group
+from .upkeep import refresh
 
 RESET, LOAD, CONSTRUCT, RECOUNT, ANNEAL, FINISH = range(6)
 
@@ -24,7 +25,7 @@ def _reset(s: Search) -> None:
     p = s.problem
     for v in range(len(p.vehicles)):
         connect(s, v, p.vehicles[v].start, p.vehicles[v].end)
-        refresh(s, v, inf, False)
+        refresh(s, v)
     keep_move(s, 0.0)
     measure_global_span(s)
     recount(s)
@@ -56,7 +57,7 @@ def _mend(s: Search, v: int) -> None:
         if culprit < 0:
             return
         add_to_pool(s, culprit)
-        refresh(s, v, inf, False)
+        refresh(s, v)
 
 
 @kernel
@@ -71,7 +72,7 @@ def _load(s: Search) -> None:
         else:
             link(s, v, node, s.now.nodes[p.vehicles[v].end].previous)
     for index in range(s.control.touched_count):
-        refresh(s, s.touched[index], inf, False)
+        refresh(s, s.touched[index])
         _mend(s, s.touched[index])
     keep_move(s, 0.0)
 

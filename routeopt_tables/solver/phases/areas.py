@@ -1,0 +1,95 @@
+"""Split a plan into areas that workers improve side by side, and join their results."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays.columns import Array
+from ..kernels.problem import Problem
+from ..worker import NODE_FIELDS, VEHICLE_FIELDS, Snapshot
+
+_LEAST_VISITS, _LEAST_ROUTES = 200, 2
+
+
+class Areas(NamedTuple):
+    """The area of each vehicle and of each shipment."""
+
+    of_vehicles: Array
+    of_shipments: Array
+
+
+class Units(NamedTuple):
+    """What moves as one: each route, by its vehicle's number, and then each unserved shipment."""
+
+    of_shipments: Array
+    of_visits: Array
+    sizes: Array  # in visit requests
+
+    def mean(self, by_visit: Array, units: Array) -> Array:
+        return np.bincount(self.of_visits, by_visit, len(self.sizes))[units] / self.sizes[units]
+
+
+def units_of(p: Problem, plan: Snapshot) -> Units:
+    shipments, vehicles = p.visits["shipment"][: p.features.visit_count], len(p.vehicles)
+    carrier = np.full(len(p.shipments), -1)
+    np.maximum.at(carrier, shipments, plan.arrays["nodes"]["route"][: len(shipments)])
+    of_shipments = np.where(carrier >= 0, carrier, vehicles + np.arange(len(carrier)))
+    of_visits = of_shipments[shipments]
+    return Units(of_shipments, of_visits, np.bincount(of_visits, minlength=vehicles + len(carrier)))
+
+
+def distances_from(p: Problem, visit: int) -> Array:
+    """To every visit, in seconds; metres settle ties."""
+    legs = p.legs[0, p.visits["origin"][visit], p.visits["destination"][: p.features.visit_count]]
+    return legs["seconds"] + 1e-3 * legs["meters"]
+
+
+def are_routes_tied(p: Problem) -> bool:
+    """Whether the times of one route depend on another's, so that areas cannot be joined."""
+    return bool(p.features.has_links or p.features.span_rate > 0)
+
+
+def area_count(p: Problem, active: int, workers: int) -> int:
+    if are_routes_tied(p):
+        return 1
+    return max(1, min(workers, p.features.visit_count // _LEAST_VISITS, active // _LEAST_ROUTES))
+
+
+def split(p: Problem, plan: Snapshot, count: int, random: np.random.Generator) -> Areas:
+    """Areas with about equally many visits, cut along new lines each time."""
+    units = units_of(p, plan)
+    sizes, areas = units.sizes, np.zeros(len(units.sizes), np.int64)
+
+    def halve(group: Array, first: int, end: int) -> None:
+        areas[group] = first
+        if end - first > 1 and len(group) > 1:
+            members = np.flatnonzero(np.isin(units.of_visits, group))
+            one, other = random.choice(members, 2, replace=False)
+            sides = units.mean(distances_from(p, one) - distances_from(p, other), group)
+            group, middle = group[np.argsort(sides, kind="stable")], (first + end) // 2
+            share = sizes[group].sum() * (middle - first) / (end - first)
+            cut = np.searchsorted(np.cumsum(sizes[group]) - sizes[group] / 2, share)
+            halve(group[:cut], first, middle)
+            halve(group[cut:], middle, end)
+
+    halve(np.flatnonzero(sizes), 0, count)
+    spares = p.kind_members[sizes[p.kind_members] == 0]
+    areas[spares] = (np.arange(len(spares)) + random.integers(count)) % count
+    return Areas(areas[: len(p.vehicles)], areas[units.of_shipments])
+
+
+def join(p: Problem, areas: Areas, plans: list[Snapshot]) -> dict[str, Array]:
+    """One plan that takes each area from the plan of the same number."""
+    of_visits = areas.of_shipments[p.visits["shipment"][: p.features.visit_count]]
+    breaks = p.vehicles["end_break"] - p.vehicles["first_break"]
+    owners = {
+        **dict.fromkeys(NODE_FIELDS, np.concatenate([of_visits, areas.of_vehicles.repeat(2)])),
+        **dict.fromkeys(VEHICLE_FIELDS, areas.of_vehicles),
+        "rests": areas.of_vehicles.repeat(breaks),
+    }
+    joined = {name: array.copy() for name, array in plans[0].arrays.items()}
+    for area, plan in enumerate(plans[1:], 1):
+        for name, array in joined.items():
+            rows = owners[name] == area
+            array[rows] = plan.arrays[name][rows]
+    return joined

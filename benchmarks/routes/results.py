@@ -37,13 +37,18 @@ def gather(folder: Path) -> pl.DataFrame:
 
 
 def summarise(runs: pl.DataFrame) -> pl.DataFrame:
+    """`gap_error` is the standard error of the mean gap, from the spread between seeds."""
     gap, keys = pl.col("gap_percent"), ["family", "seconds", "workers", "solver"]
+    spread = pl.col("variance")
     return (
-        runs.group_by(keys)
+        runs.with_columns(variance=gap.var().over(*keys, "instance"))
+        .group_by(keys)
         .agg(
             runs=pl.len(),
             valid=gap.count(),
             gap=gap.mean(),
+            seeds=pl.col("seed").n_unique(),
+            gap_error=(spread.mean() / gap.count()).sqrt(),
             gap_tune=gap.filter(pl.col("half") == "tune").mean(),
             gap_test=gap.filter(pl.col("half") == "test").mean(),
             max_wall_s=pl.col("wall_s").max(),

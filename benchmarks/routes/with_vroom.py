@@ -37,7 +37,8 @@ def solve(case: Case, budget: Budget) -> list[TimedRoute]:
 def _add_fleet(problem: vroom.Input, case: Case) -> None:
     fleet, matrix = case.model["vehicles"], case.legs.duration_s[0, :-1, :-1]
     rates = set(fleet["cost_per_kilometer"])
-    worst = len(matrix) * float(matrix.max()) * max(rates) / 1000 + fleet["fixed_cost"].sum()
+    legs = len(matrix) + 2 * fleet.height
+    worst = legs * float(matrix.max()) * max(rates) / 1000 + fleet["fixed_cost"].sum()
     divisor = math.ceil(worst / COST_ROOM)
     for rate in rates:
         problem.set_durations_matrix(str(rate), matrix)

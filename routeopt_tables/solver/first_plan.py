@@ -24,21 +24,24 @@ def build_first_plan(worker: Worker, guidance: Guidance, origin: int) -> list[Sn
     return [given, worker.present()] if is_whole else [worker.present()]
 
 
+def _given_routes(p: Problem, guidance: Guidance, taken: set[int]) -> dict[int, TimedRoute]:
+    """Each vehicle's pinned route or hint. A hint replaces a pin only if it carries it on."""
+    routes = {route.vehicle: route for route in guidance.first_solution}
+    for pin in guidance.pinned:
+        fixed, hint = list(pin.route.visits), routes.get(pin.route.vehicle, pin.route)
+        head, tail = list(hint.visits[: len(fixed)]), list(hint.visits[len(fixed) :])
+        if head != fixed or not taken.isdisjoint(p.visits["shipment"][tail]):
+            hint = pin.route
+        routes[pin.route.vehicle] = hint
+    return routes
+
+
 def _load(worker: Worker, guidance: Guidance, origin: int) -> None:
     p, guides = worker.problem, worker.search.now.guides
     pinned = {pin.route.vehicle: pin.route for pin in guidance.pinned}
-    hints = {route.vehicle: route for route in guidance.first_solution}
     taken = {p.visits["shipment"][visit] for route in pinned.values() for visit in route.visits}
-    # A hint for a pinned vehicle counts only if it keeps all that the pin has in the same order.
-    extended = {
-        v: hints[v]
-        for v, route in pinned.items()
-        if v in hints
-        and list(hints[v].visits[: len(route.visits)]) == list(route.visits)
-        and taken.isdisjoint(p.visits["shipment"][list(hints[v].visits[len(route.visits) :])])
-    }
     nodes: list[int] = []
-    for v, route in sorted((hints | pinned | extended).items()):
+    for v, route in sorted(_given_routes(p, guidance, taken).items()):
         own = set(pinned[v].visits) if v in pinned else set()
         kept = [
             (visit, start)

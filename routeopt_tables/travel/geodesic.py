@@ -1,7 +1,9 @@
 """Travel along great circles at one speed."""
 
 import math
+import os
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +17,8 @@ from .stops import Axis, Point, locate_stops, read_stops, straight_lines
 
 DEFAULT_METERS_PER_SECOND = 10.0
 EARTH_RADIUS_M = 6_371_008.8
-_CELLS_PER_BLOCK = 50_000  # Temporaries of this size stay in the processor's cache.
+_BLOCK = 256  # Temporaries of this width and height stay in the processor's cache.
+_MOST_THREADS = 4
 
 
 @dataclass(frozen=True)
@@ -44,12 +47,19 @@ class GeodesicTravel:
         distance_m = np.zeros((1, count + 1, count + 1))
         duration_s = np.zeros(distance_m.shape, dtype=np.int32)
         vectors = _unit_vectors(axis.keys)
-        step = max(1, _CELLS_PER_BLOCK // (count + 1))
-        for first in range(0, count, step):
-            rows = slice(first, min(count, first + step))
-            metres = _arcs_m(vectors[:, rows], vectors)
-            distance_m[0, rows, :count] = metres
-            duration_s[0, rows, :count] = metres / self.meters_per_second + 0.5
+        blocks = [slice(first, min(count, first + _BLOCK)) for first in range(0, count, _BLOCK)]
+
+        def fill(number: int) -> None:
+            """A row of blocks up to the diagonal, and its mirror image."""
+            rows = blocks[number]
+            for columns in blocks[: number + 1]:
+                metres = _arcs_m(vectors[:, rows], vectors[:, columns])
+                seconds = (metres / self.meters_per_second + 0.5).astype(np.int32)
+                for matrix, block in ((distance_m[0], metres), (duration_s[0], seconds)):
+                    matrix[rows, columns], matrix[columns, rows] = block, block.T
+
+        with ThreadPoolExecutor(min(_MOST_THREADS, os.cpu_count() or 1)) as threads:
+            list(threads.map(fill, range(len(blocks))))
         return Legs(
             duration_s,
             distance_m,

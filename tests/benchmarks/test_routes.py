@@ -27,6 +27,15 @@ def test_a_faulty_run_counts_but_has_no_gap(tmp_path):
     assert summary.select("runs", "valid", "gap").rows() == [(2, 1, pytest.approx(2))]
 
 
+def test_the_error_of_a_mean_gap_comes_from_its_seeds_alone(tmp_path):
+    for name, costs in {"x": (101.0, 103.0), "y": (111.0, 113.0)}.items():
+        for seed, cost in enumerate(costs):
+            run = Run("cvrp", name, "tune", "routeopt", 1.0, seed, 1)
+            results.store(tmp_path, run, {"cost": cost, "best_known_cost": 100.0})
+    summary = results.summarise(results.gather(tmp_path))
+    assert summary.select("gap", "gap_error").row(0) == pytest.approx((7, (2 / 4) ** 0.5))
+
+
 def test_the_harness_runs_our_solver_and_verifies_its_plan(shared, monkeypatch):
     monkeypatch.setenv("ROUTEOPT_SHARED", str(shared))
     record = measure(Run("cvrp", "X-n101-k25", "tune", "routeopt-fast", 60.0, 0, 1))

@@ -25,6 +25,22 @@ def test_a_search_that_followed_the_clock_replays_from_its_progress(workers):
     assert solved(town(450), work=work, workers=workers)[0].routes == timed.routes
 
 
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_search_that_was_stopped_within_a_round_replays_too(workers):
+    stop, steps = threading.Event(), []
+
+    def stop_soon(progress):
+        steps.append(progress)
+        if len(steps) == 3:
+            threading.Timer(0.01, stop.set).start()
+
+    options = {"work": 2 * 10**9, "workers": workers}
+    stopped, _ = solved(town(450), stop=stop, on_progress=stop_soon, **options)
+    assert stopped.work < options["work"] / 2
+    work = [step.work for step in stopped.progress]
+    assert solved(town(450), work=work, workers=workers)[0].routes == stopped.routes
+
+
 def test_more_work_gives_a_cheaper_plan():
     assert solved(town(150), work=50_000_000)[0].cost < solved(town(150), work=500_000)[0].cost
 

@@ -7,7 +7,7 @@ from .melting import melt_parts
 from .squeezing import squeeze
 
 # What the first cooling needs for each visit. If that is most of the work, it takes it all.
-_SETTLING_MOVES, _SETTLING_WORK = 250.0, 1_200_000.0
+_SETTLING_MOVES, _SETTLING_WORK = 250, 1_000_000
 _COOLING_SHARE, _MOST_COOLING_SHARE = 0.2, 0.55
 _MELTING_SHARE = 0.65  # of what cooling leaves; the polish takes the rest
 
@@ -15,14 +15,14 @@ _MELTING_SHARE = 0.65  # of what cooling leaves; the polish takes the rest
 def improve(rounds: Rounds) -> None:
     """Improve the plan that the first worker holds, until the work or the time is spent."""
 
-    def cooling_work(available: float, shared_by: int) -> float:
-        per_visit = max(_SETTLING_WORK, _SETTLING_MOVES * rounds.lead.work_per_move)
-        needed = per_visit * rounds.problem.features.visit_count / shared_by
-        needed = max(needed, _COOLING_SHARE * available)
-        return needed if needed < _MOST_COOLING_SHARE * available else available
+    def cooling_share(work_per_visit: float) -> float:
+        needed = max(_SETTLING_WORK, _SETTLING_MOVES * rounds.lead.work_per_move)
+        if needed > _MOST_COOLING_SHARE * work_per_visit:
+            return 1.0
+        return max(_COOLING_SHARE, needed / work_per_visit)
 
     squeeze(rounds)
-    cool(rounds, starting_heat(rounds.problem, rounds.lead.present()), cooling_work)
+    cool(rounds, starting_heat(rounds.problem, rounds.lead.present()), cooling_share)
     melt_parts(rounds, _MELTING_SHARE)
     rounds.share(rounds.best)
-    cool(rounds, WARM, lambda available, _: available)
+    cool(rounds, WARM, lambda _: 1.0)

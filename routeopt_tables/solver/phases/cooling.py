@@ -9,25 +9,26 @@ from . import areas
 
 # Workers that all search the whole plan go on from the best one's this many times.
 _MEETINGS = 10
+_GAUGING_ROUNDS = 2  # by then the speed of the search is known
 
 
-def cool(rounds: Rounds, hottest: float, work_of: Callable[[float, int], float]) -> None:
-    """`work_of` gives the phase's work from all that is available and the number of areas."""
+def cool(rounds: Rounds, hottest: float, share_of: Callable[[float], float]) -> None:
+    """`share_of` says what share to spend of all that is left, given that work for each visit."""
     p, workers, count = rounds.problem, rounds.workers, rounds.per_phase
-    plan: Snapshot | None = rounds.lead.present()
-    spent = 0.0
+    plan, share = rounds.lead.present(), 1.0
     for step in range(count):
-        if plan is None:
-            return
         heat = cooling_heat(p, plan, hottest, step, count)
-        area_count = areas.area_count(p, plan.active, len(workers))
-        work = max(0.0, work_of(spent + rounds.pace.left, area_count) - spent) / (count - step)
-        work = max(work, min(rounds.pace.left / (count - step), spent / max(1, 4 * step)))
-        spent += work
+        area_count, left = areas.area_count(p, plan.active, len(workers)), rounds.pace.left
+        if step <= _GAUGING_ROUNDS:
+            share = share_of(left * area_count / p.features.visit_count)
+        work = share * left / (count - share * step)
         if area_count > 1:
-            plan = _cool_areas(rounds, plan, area_count, heat, work)
+            cooler = _cool_areas(rounds, plan, area_count, heat, work)
         else:
-            plan = _cool_whole(rounds, heat, work, (step + 1) % (count // _MEETINGS) == 0)
+            cooler = _cool_whole(rounds, heat, work, (step + 1) % (count // _MEETINGS) == 0)
+        if cooler is None:
+            return
+        plan = cooler
 
 
 def _cool_whole(rounds: Rounds, heat: Heat, work: float, is_meeting: bool) -> Snapshot | None:

@@ -15,9 +15,9 @@ from ..temperatures import melting_heats
 from ..worker import Snapshot
 from . import areas
 
-_PART_VISITS, _PART_SPREAD, _PART_ROUTES = 200.0, 1.5, 3.0
-_TRIES = 18.0  # how often a visit is melted
-_LEAST_MOVES = 40.0  # for each of a part's visits
+_PART_VISITS, _PART_SPREAD, _PART_ROUTES = 200, 1.5, 3
+_TRIES = 18  # how often a visit is melted
+_LEAST_MOVES = 40  # for each of a part's visits
 _HOT_SHARE = 0.6
 _LEAST_WORK = 2_000_000  # shorter rounds would spend their time in Python
 _BLUR = 0.3  # of distances, so that the same seed gives other parts

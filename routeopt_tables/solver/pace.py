@@ -13,7 +13,7 @@ from .options import SearchOptions
 
 _LEAST_WORK, _THOUSAND_WORK = 8_000_000, 750_000_000
 _MOST_BOOST = 8
-_LONG_ROUTE, _MOST_FOR_LENGTH = 80, 2.2
+_LONG_ROUTE, _MOST_FOR_LENGTH = 70, 3
 _WORK_PER_SECOND = 150_000_000  # a first guess, until a round has been timed
 
 
@@ -26,9 +26,9 @@ def default_work(problem: Problem, routes: int) -> int:
         # Such moves take longer, and small models can afford to make up for it.
         work = max(work, min(3 * work, 1.2 * _THOUSAND_WORK))
     if problem.features.has_guides:
-        # Each insertion times its whole route again.
-        length = problem.features.visit_count / max(1, routes)
-        work *= min(_MOST_FOR_LENGTH, max(1.0, length / _LONG_ROUTE))
+        # Each insertion times its whole route again, which leaves a large model too few moves.
+        lengths = problem.features.visit_count / max(1, routes) / _LONG_ROUTE
+        work *= 1 + (min(_MOST_FOR_LENGTH, max(1.0, lengths)) - 1) * min(1.0, count / 1000) ** 2
     return int(work)
 
 

@@ -96,9 +96,13 @@ def _is_stage_due(s: Search, stage: int, is_wanted: bool) -> bool:
     if stage == _SPARES:
         return control.may_open and control.active < control.max_active
     if stage == _ALL and not control.is_thorough:
-        if choice.vehicle >= 0 or not is_wanted:
+        if choice.vehicle >= 0 or not (is_wanted or control.is_building):
             return False
-        return p.features.visit_count <= _SMALL_PLAN or uniform(s) < _WIDE_CHANCE
+        return (
+            control.is_building
+            or p.features.visit_count <= _SMALL_PLAN
+            or uniform(s) < _WIDE_CHANCE
+        )
     return True
 
 

@@ -6,6 +6,7 @@ from .pool import (
     add_to_pool,
     chain_pool,
     is_movable,
+    pool_end,
     pool_escorts,
     pool_late,
     pool_nearest,
@@ -26,12 +27,14 @@ _MOST_WAITING = 10
 _MOST_ESCORTS = 6
 _MOST_REPAIRS = 3
 _MOST_LATE = 12
+_MOST_TRIMMED = 40
 
 # The chances of the moves that plain ruin and greedy insertion cannot stand in for.
 _OPEN_CHANCE = 0.02  # start a vehicle that pays off only with several shipments
 _CROWD_CHANCE = 0.1  # and then offer it a whole neighbourhood
 _CLOSE_CHANCE = 0.01  # empty a route
 _REOPEN_CHANCE = 0.3  # and then allow another to be started
+_TRIM_CHANCE = 0.08  # shorten a long, paid route by taking its last or first visits away
 _SWAP_CHANCE = 0.05  # give a route another kind of vehicle
 _SPLICE_CHANCE = 0.35  # look for tails to exchange or a stretch to reverse
 _LATE_CHANCE = 0.4  # and then let them make visits late, which are pooled
@@ -117,6 +120,7 @@ def begin_move(s: Search) -> None:
     control.forced_count, control.forced_vehicle, control.broken_count = 0, -1, 0
     control.may_open, control.is_wild, control.is_spliced = True, False, False
     control.blink_rate, control.is_thorough = _BLINK_RATE, s.problem.features.is_tiny
+    control.is_building = False
 
 
 @inlined
@@ -127,6 +131,7 @@ def _disturb(s: Search, seed: int, temperature: float) -> None:
     boost = 4 if p.features.is_tiny else 1
     shortness = 10 / max(10, s.now.routes[v].size)  # whole-route moves cost by the length
     needs_company = p.shipments[index].needs_escort or s.per_shipment[index].is_lonely
+    is_paid = p.vehicles[v].per_second + p.features.span_rate > 0
     is_wild = p.features.is_tiny and uniform(s) < _WILD_CHANCE
     if is_wild or (needs_company and uniform(s) < _ESCORT_CHANCE):
         _force_seed(s, seed, uniform(s) < 0.5)
@@ -138,6 +143,10 @@ def _disturb(s: Search, seed: int, temperature: float) -> None:
     elif uniform(s) < boost * _CLOSE_CHANCE * shortness:
         pool_route(s, v)
         control.may_open = uniform(s) < _REOPEN_CHANCE
+    elif is_paid and uniform(s) < _TRIM_CHANCE * min(1.0, s.now.routes[v].size / 120):
+        start = p.visits[p.vehicles[v].start]
+        is_tail = start.earliest == start.latest or uniform(s) < 0.5
+        pool_end(s, v, 1 + int(uniform(s) ** 2 * _MOST_TRIMMED), is_tail)
     elif len(s.spares) > 1 and uniform(s) < boost * _SWAP_CHANCE * shortness:
         _swap_vehicle(s, v, seed)
         control.is_spliced = control.touched_count > 0

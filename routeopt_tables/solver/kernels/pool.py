@@ -29,14 +29,20 @@ def add_to_pool(s: Search, index: int) -> None:
 
 
 @kernel
-def pool_route(s: Search, v: int) -> None:
-    p, count = s.problem, s.now.routes[v].size
-    node = p.vehicles[v].start
+def pool_end(s: Search, v: int, count: int, is_tail: bool) -> None:
+    """Pool up to so many visits at one end of a route."""
+    p, nodes, count = s.problem, s.now.nodes, min(count, s.now.routes[v].size)
+    node = p.vehicles[v].end if is_tail else p.vehicles[v].start
     for slot in range(count):
-        node = s.now.nodes[node].next
+        node = nodes[node].previous if is_tail else nodes[node].next
         s.picked[slot] = node
     for slot in range(count):
         add_to_pool(s, p.visits[s.picked[slot]].shipment)
+
+
+@inlined
+def pool_route(s: Search, v: int) -> None:
+    pool_end(s, v, s.now.routes[v].size, False)
 
 
 @kernel

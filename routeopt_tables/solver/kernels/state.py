@@ -117,6 +117,7 @@ CONTROL = record(
     pool_count=int64,
     blink_rate=float64,
     is_thorough=bool_,  # try every route
+    is_building=bool_,  # try every route whenever no near one will do
     forced_count=int64,  # this many shipments go to `forced_vehicle`, whatever they cost
     forced_vehicle=int64,
     may_open=bool_,  # an empty vehicle may be put to use

@@ -17,6 +17,7 @@ from .timing.groups import time_group
 from .upkeep import refresh
 
 RESET, LOAD, CONSTRUCT, RECOUNT, ANNEAL, FINISH = range(6)
+_MOST_BUILT_THOROUGHLY = 1500  # visits; trying every route for each takes quadratic time
 
 
 @kernel
@@ -89,7 +90,8 @@ def _construct(s: Search) -> None:
                 add_to_pool(s, index)
         sort_pool(s, 0, 0, 1.0)
         control.forced_count = control.pool_count
-        control.blink_rate, control.is_thorough = 0.0, True
+        control.blink_rate, control.is_building = 0.0, True
+        control.is_thorough = p.features.visit_count <= _MOST_BUILT_THOROUGHLY
         recreate(s, inf)
         keep_move(s, 0.0)
     for v in range(len(p.vehicles)):

@@ -8,7 +8,7 @@ from ..arrays.columns import Array
 from ..kernels.problem import Problem
 from ..worker import NODE_FIELDS, VEHICLE_FIELDS, Snapshot
 
-_LEAST_VISITS, _LEAST_ROUTES = 200, 2
+_LEAST_VISITS, _LEAST_ROUTES = 200, 3
 
 
 class Areas(NamedTuple):

@@ -39,6 +39,7 @@ class Rounds:
             control.temperature = heat.first
             control.cooling = math.log(heat.first / heat.last) / work
             control.greed, control.coldest = heat.greed, heat.coldest
+            control.route_tax = heat.route_tax
             worker.perform(tasks.ANNEAL)
 
         if work and not self._crew.must_stop:

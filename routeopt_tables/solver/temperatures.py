@@ -13,6 +13,10 @@ _HOT, WARM, _COLD, _SQUEEZING = 2.5, 0.25, 0.025, 0.3
 _MELTING, _MELTING_SPREAD = 1.0, 1.6
 # A fleet settles at the heat of a share of a vehicle's fixed cost, which may be many legs.
 _FLEET_SHARE, _HOTTEST = 0.4, 8.0
+# A hot plan spreads over more routes than a cold one needs, and where they are nearly full the
+# extra ones cannot be emptied later. Such routes are taxed, in temperatures, once the plan has
+# had this share of the cooling to take the routes that its time windows need.
+_ROUTE_TAX, _TAXED_FILLS, _UNTAXED_SHARE = 5.0, (0.75, 0.85), 0.1
 # Hot routes are poor, and would be given up for their penalties before they had improved. It is
 # far easier to drop a route than to start one, so penalties count for more while it is hot.
 _GREED = 0.3
@@ -25,6 +29,7 @@ class Heat(NamedTuple):
     last: float
     greed: float = 0.0
     coldest: float = 0.0
+    route_tax: float = 0.0
 
 
 def squeezing_heat(p: Problem, plan: Snapshot) -> Heat:
@@ -45,14 +50,28 @@ def cooling_heat(p: Problem, plan: Snapshot, hottest: float, step: int, steps: i
     first, last = (
         whole.first * (whole.last / whole.first) ** (at / steps) for at in (step, step + 1)
     )
-    return whole._replace(first=first, last=last)
+    is_taxed = hottest == _HOT and step >= _UNTAXED_SHARE * steps
+    tax = float(np.interp(_fill(p, plan), _TAXED_FILLS, (0, _ROUTE_TAX))) if is_taxed else 0.0
+    return whole._replace(first=first, last=last, route_tax=tax)
 
 
 def melting_heats(p: Problem, plan: Snapshot, random: np.random.Generator) -> tuple[Heat, Heat]:
     """The way down to warm, on which routes take their shapes, and the way from there to cold."""
     setting = _way_down(p, plan, WARM)
     hottest = _MELTING * _MELTING_SPREAD ** random.uniform(-1, 1)
-    return setting._replace(first=setting.first * hottest / WARM, last=setting.first), setting
+    melting = setting._replace(first=setting.first * hottest / WARM, last=setting.first)
+    if starting_heat(p, plan) == _HOT and random.random() < 0.5:
+        melting = melting._replace(route_tax=2 * _ROUTE_TAX)
+    return melting, setting
+
+
+def _fill(p: Problem, plan: Snapshot) -> float:
+    """The share of the used vehicles' room that the tightest load type takes."""
+    used = plan.arrays["routes"]["size"] > 0
+    loads = np.abs(plan.arrays["cargo"]["net"][used]).sum(axis=0, dtype=float)
+    return float(
+        (loads / np.maximum(1, p.capacities[used].sum(axis=0, dtype=float))).max(initial=0)
+    )
 
 
 def _way_down(p: Problem, plan: Snapshot, hottest: float) -> Heat:

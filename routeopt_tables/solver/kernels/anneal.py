@@ -151,16 +151,19 @@ def anneal(s: Search) -> None:
         temperature = control.temperature * exp(control.cooling * (first_work - control.work))
         threshold, span = -temperature * log(1 - uniform(s)), control.span
         control.penalty_scale = 1 + control.greed * max(0.0, temperature - control.coldest)
+        tax, active = control.route_tax * temperature, control.active
         control.moves += 1
         control.work += 60
         ruin(s, temperature)
         # Inserting does not mend a route that a splice has left late or overloaded.
         is_hopeful = features.is_tiny or not (control.is_spliced and control.broken_count)
-        is_whole = is_hopeful and recreate(s, _room_to_spend(s, threshold))
+        room = _room_to_spend(s, threshold + tax * (active - control.active))
+        is_whole = is_hopeful and recreate(s, room)
         is_whole &= not control.broken_count
         if is_whole and is_joint:
             is_whole = time_whole_plan(s)
         rise = _cost_rise(s) + features.span_rate * (control.span - span)
+        threshold += tax * (active - control.active)
         if is_whole and control.active <= control.max_active and _is_acceptable(s, rise, threshold):
             keep_move(s, rise)
             save_if_best(s)

@@ -92,6 +92,7 @@ CONTROL = record(
     penalty_scale=float64,  # moves are judged as if penalties were this many times higher
     greed=float64,  # that scale rises by this for each degree over `coldest`
     coldest=float64,
+    route_tax=float64,  # moves are judged as if a route cost this many temperatures more
     temperature=float64,
     cooling=float64,  # the logarithm of the temperature falls by this per unit of work
     is_squeezing=bool_,  # judge a move by the shipments that it leaves out, before its cost

@@ -47,6 +47,11 @@ DETECT = "DETECT_SOME_INFEASIBLE_SHIPMENTS"
 # The API's own bound: what cannot be done in straight lines at this speed cannot on any road.
 _BEST_CASE_METERS_PER_SECOND = 36
 _DRAWING_S, _DRAWING_S_PER_VISIT, _RETIMING_S_PER_VISIT = 0.2, 0.0003, 0.0003
+CUT_SHORT = Finding(
+    Code.WARNING_SEARCH_CUT_SHORT,
+    "The search had to stop before it had tried every shipment, so some are skipped that might "
+    "fit. Give it a longer timeout.",
+)
 
 
 @dataclass(frozen=True)
@@ -254,7 +259,8 @@ def assemble(
         work=result.work,
         solve_s=result.solve_s,
     )
-    tables["validation_errors"] = findings_table(problem.warnings)
+    late = [CUT_SHORT] if result.was_cut_short else []
+    tables["validation_errors"] = findings_table([*problem.warnings, *late])
     if result.progress:
         names = ["elapsed_s", "cost", "skipped_mandatory_shipment_count", "work"]
         tables["search_progress"] = pl.DataFrame(list(result.progress), names, orient="row")

@@ -12,6 +12,7 @@ from ..model.objectives import objective_costs
 from ..plan import Plan
 from ..settings import DEFAULT_SETTINGS, Settings
 from ..stages import (
+    CUT_SHORT,
     DETECT,
     Problem,
     check_places,
@@ -101,7 +102,8 @@ def answer(
     if problem.solving_mode != "DEFAULT_SOLVE":
         # Outside the default mode, clients take any entry of this list for an error.
         return Answer(plan_to_response(plan) | {"validation_errors": []}, problem.warnings, tables)
-    return Answer(plan_to_response(plan), problem.warnings, tables, plan)
+    late = [CUT_SHORT] if CUT_SHORT.code in plan.validation_errors["code"] else []
+    return Answer(plan_to_response(plan), [*problem.warnings, *late], tables, plan)
 
 
 def _reply(request: Document, findings: Sequence[Finding] = ()) -> Document:

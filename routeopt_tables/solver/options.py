@@ -50,7 +50,8 @@ class SearchOptions:
 class SearchResult:
     """The routes of the used vehicles, in vehicle order, and how they were found.
 
-    `cost` is the search's own sum, which only tests compare with the evaluator's.
+    `cost` is the search's own sum, which only tests compare with the evaluator's. A search that
+    `was_cut_short` had to stop before it had tried to place every shipment.
     """
 
     routes: Sequence[TimedRoute]
@@ -59,6 +60,7 @@ class SearchResult:
     work: int
     solve_s: float
     progress: Sequence[Progress]
+    was_cut_short: bool = False
 
 
 class PinnedRouteError(InputError):

@@ -56,12 +56,12 @@ def solve(
             lambda worker: plans.extend(build_first_plan(worker, guidance, model.start)), [lead]
         )
         best = min(plans, key=lambda plan: plan.score)
+        was_cut_short = crew.was_halted and (best.score.missing > 0 or best.score.penalty > 0)
         report(best, 0)
 
         crew.deadline = deadline - _seconds_to_finish(problem, options.timeout_s or 0.0)
-        rounds = Rounds(
-            crew, Pace(problem, plans[-1].active, options, crew.deadline - 0.01), best, report
-        )
+        pace = Pace(problem, plans[-1].active, options, crew.deadline - 0.01)
+        rounds = Rounds(crew, pace, best, report)
         try:
             if lead.control.seed_count:
                 improve(rounds)
@@ -88,6 +88,7 @@ def solve(
         work=sum(step.work for step in progress),
         solve_s=time.monotonic() - started,
         progress=progress,
+        was_cut_short=was_cut_short,
     )
 
 

@@ -190,6 +190,7 @@ class Code(IntEnum):
     WARNING_NO_EFFECT = 91005
     WARNING_DEFAULT_TRAVEL = 91006
     WARNING_MISREPORTED_FIGURE = 91007
+    WARNING_SEARCH_CUT_SHORT = 91008
 
     @property
     def is_warning(self) -> bool:

@@ -141,6 +141,11 @@ def test_the_unit_of_cost_does_not_matter(unit):
     assert scaled.cost / unit == pytest.approx(usual.cost, rel=0.02)
 
 
+def test_a_large_first_plan_serves_everything_though_it_tries_only_near_routes():
+    _, verdict = solved(town(1600), work=1)
+    assert verdict.skipped_mandatory_count == 0
+
+
 def test_with_nothing_to_carry_only_a_vehicle_that_must_drive_does():
     lunch = {"break_earliest": 0, "break_latest": 0, "break_duration_s": 600, "start_latest": 0}
     vehicles = [{"end": 7, "cost_per_hour": 60.0, "used_if_route_is_empty": True} | lunch, PER_KM]

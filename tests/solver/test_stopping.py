@@ -5,6 +5,10 @@ import threading
 
 import pytest
 
+from routeopt_tables.api.optimize import answer
+from routeopt_tables.api.reading import read_request
+from routeopt_tables.settings import Settings
+from tests.api.town import town as town_request
 from tests.solver.solving import solved, town
 
 ENDLESS = 10**15
@@ -54,6 +58,17 @@ def test_a_stop_event_returns_the_best_plan_so_far():
     stop = threading.Event()
     _, verdict = solved(town(100), work=ENDLESS, stop=stop, on_progress=lambda _: stop.set())
     assert verdict.skipped_mandatory_count == 0
+
+
+def test_a_search_that_is_stopped_before_its_first_plan_warns_of_what_it_skips():
+    stop = threading.Event()
+    request = read_request(town_request())
+    assert not answer(request, Settings(stop=stop)).findings
+    stop.set()
+    stopped = answer(request, Settings(stop=stop))
+    assert stopped.response["skipped_shipments"]
+    assert [finding.code for finding in stopped.findings] == [91008]
+    assert [error["code"] for error in stopped.response["validation_errors"]] == [91008]
 
 
 @pytest.mark.skipif(threading.current_thread() is not threading.main_thread(), reason="no signals")

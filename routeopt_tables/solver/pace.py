@@ -13,7 +13,7 @@ from .options import SearchOptions
 
 _LEAST_WORK, _THOUSAND_WORK = 8_000_000, 750_000_000
 _MOST_BOOST = 8
-_LONG_ROUTE, _MOST_FOR_LENGTH = 70, 3
+_LONG_ROUTE, _MOST_FOR_LENGTH = 70, 2.5
 _WORK_PER_SECOND = 150_000_000  # a first guess, until a round has been timed
 
 

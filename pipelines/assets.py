@@ -1,5 +1,6 @@
 """The assets. Each hands a run's folder in the warehouse on to the next."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -92,9 +93,8 @@ def build_assets(
             with supervision.outside_dagster():
                 legs = planning.measure()
         source = planning.problem.travel and planning.problem.travel.description
-        return _result(
-            routeopt.hand_on(planning) | {"legs": legs.duration_s.size, "source": source}
-        )
+        count = math.prod(legs.duration_s.shape)
+        return _result(routeopt.hand_on(planning) | {"legs": count, "source": source})
 
     @dg.asset(**step("solution", "requests", "matrices"))
     def solution(

@@ -12,8 +12,7 @@ from .solver import Progress, SearchOptions
 
 ALL_TIME = "CONSUME_ALL_AVAILABLE_TIME"
 DEFAULT_TIMEOUT_S = 60
-# What is kept back from a timeout to evaluate the plan and write it out.
-_WRAP_UP_S, _WRAP_UP_S_PER_VISIT = 0.1, 0.0002
+_LEAST_SEARCH_S = 0.5
 
 
 @dataclass(frozen=True)
@@ -66,9 +65,8 @@ def search_options(model: Model, settings: Settings, other_stages_s: float) -> S
     if timeout_s is None and use_all_time:
         timeout_s = DEFAULT_TIMEOUT_S
     if timeout_s is not None:
-        wrap_up_s = _WRAP_UP_S + _WRAP_UP_S_PER_VISIT * model["visit_requests"].height
         # Even when the time is up, a short search is worth more than an empty plan.
-        timeout_s = max(timeout_s - other_stages_s - wrap_up_s, min(timeout_s / 4, 0.5))
+        timeout_s = max(timeout_s - other_stages_s, min(timeout_s / 4, _LEAST_SEARCH_S))
     return SearchOptions(
         timeout_s=timeout_s,
         use_all_time=use_all_time,

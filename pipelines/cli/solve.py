@@ -1,5 +1,6 @@
 """`routeopt solve`"""
 
+import gc
 import sys
 import time
 from pathlib import Path
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from routeopt_tables.solver import Progress
     from routeopt_tables.travel import TravelSource
 
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
 _PROGRESS_EVERY_S = 1
 
 
@@ -45,6 +47,7 @@ def command(
     standard error. Ctrl-C ends the search with the best plan so far.
     """
     started_at = time.monotonic()
+    _collect_garbage_seldom()
     from routeopt_tables.api.optimize import answer
     from routeopt_tables.api.reading import naming, read_request, read_stream
     from routeopt_tables.api.uris import is_text_name
@@ -75,6 +78,13 @@ def command(
         write_file(output, response_bytes(answered.response, as_text=is_text_name(output.name)))
     else:
         click.echo(response_bytes(answered.response), nl=False)
+
+
+def _collect_garbage_seldom() -> None:
+    """A large request is millions of objects, none of them garbage; each pass walks them all."""
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    click.get_current_context().call_on_close(lambda: gc.set_threshold(*usual))
 
 
 class _ProgressLines:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import proto
+import pydantic_core
 from google.maps.routeoptimization_v1 import types
 from google.protobuf import text_format
 from google.protobuf.message import Message
@@ -54,7 +55,8 @@ def to_json(document: Document, shape: Shape) -> dict[str, Any]:
 
 
 def json_text(document: Document, shape: Shape) -> str:
-    return json.dumps(to_json(document, shape), indent=2, ensure_ascii=False) + "\n"
+    # The standard library indents in pure Python, which takes a second for a large plan.
+    return pydantic_core.to_json(to_json(document, shape), indent=2).decode() + "\n"
 
 
 def proto_text(document: Document, message_class: Any) -> str:

@@ -11,14 +11,7 @@ from ..model import build_model
 from ..model.objectives import objective_costs
 from ..plan import Plan
 from ..settings import DEFAULT_SETTINGS, Settings
-from ..stages import (
-    CUT_SHORT,
-    DETECT,
-    Problem,
-    check_places,
-    plan_problem,
-    prepare,
-)
+from ..stages import DETECT, Problem, assemble, check_places, measure, prepare, search, warnings_of
 from ..travel import TravelSource
 from ..validation import Code, Finding, ValidationError, findings_table
 from .messages import to_message
@@ -90,7 +83,9 @@ def answer(
                 "routes": redrawn_routes(request, problem)
             }
             return Answer(response, problem.warnings, tables)
-        plan = plan_problem(problem, settings)
+        legs = measure(problem)
+        result = search(problem, legs, settings)
+        plan = assemble(problem, legs, result, settings)
     except ValidationError as error:
         is_infeasible = mode == DETECT and all(
             finding.code == Code.INJECTED_SOLUTION_CONSTRAINED_ROUTE_PORTION_INFEASIBLE
@@ -102,8 +97,7 @@ def answer(
     if problem.solving_mode != "DEFAULT_SOLVE":
         # Outside the default mode, clients take any entry of this list for an error.
         return Answer(plan_to_response(plan) | {"validation_errors": []}, problem.warnings, tables)
-    late = [CUT_SHORT] if CUT_SHORT.code in plan.validation_errors["code"] else []
-    return Answer(plan_to_response(plan), [*problem.warnings, *late], tables, plan)
+    return Answer(plan_to_response(plan), warnings_of(problem, result), tables, plan)
 
 
 def _reply(request: Document, findings: Sequence[Finding] = ()) -> Document:

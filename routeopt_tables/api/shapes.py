@@ -5,6 +5,7 @@ durations as seconds. The cells of a matrix row are NumPy arrays.
 """
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 from google.maps.routeoptimization_v1 import types
@@ -41,7 +42,7 @@ class Field:
     enum: dict[int, str] = field(default_factory=dict)
     oneof: str | None = None
 
-    @property
+    @cached_property
     def json_name(self) -> str:
         first, *rest = self.name.split("_")
         return first + "".join(word.capitalize() for word in rest)

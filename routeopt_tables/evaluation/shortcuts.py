@@ -61,7 +61,7 @@ class ShortestTravel(DirectTravel):
         """Dijkstra's method from a place to every visit, or from every visit to a place."""
         legs = self.legs
         enter, leave = legs.visit_destination, legs.visit_origin
-        planes = [legs.duration_s[profile], legs.distance_m[profile]]
+        planes = [np.asarray(cells)[profile] for cells in (legs.duration_s, legs.distance_m)]
         if backward:
             enter, leave, planes = leave, enter, [plane.T for plane in planes]
         found = np.array([plane[place, enter] for plane in planes], dtype=np.float64)

@@ -53,7 +53,8 @@ def _with_own_origins(legs: Legs, driven: Sequence[_DrivenLeg]) -> Legs:
     copied = [cells.origins[leg.position] for leg, cells in zip(driven, along, strict=True)]
     nowhere = legs.duration_s.shape[1] - 1
     rows = [*range(nowhere), *copied, nowhere]
-    duration_s, distance_m = legs.duration_s.take(rows, axis=1), legs.distance_m.take(rows, axis=1)
+    duration_s = np.asarray(legs.duration_s).take(rows, axis=1)
+    distance_m = np.asarray(legs.distance_m).take(rows, axis=1)
     visit_origin, vehicle_origin = (
         np.where(origins == nowhere, len(rows) - 1, origins)
         for origins in (legs.visit_origin, legs.vehicle_origin)

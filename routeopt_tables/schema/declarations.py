@@ -44,7 +44,7 @@ class Column:
     choices: tuple[str, ...] = ()
     refers_to: str | None = None
 
-    @property
+    @cached_property
     def api_paths(self) -> tuple[str, ...]:
         return (self.api,) if isinstance(self.api, str) else self.api
 

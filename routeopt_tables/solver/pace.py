@@ -6,14 +6,14 @@ same work takes the same path on any machine. The clock only decides how much to
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from .kernels.problem import Problem
 from .options import SearchOptions
 
 _LEAST_WORK, _THOUSAND_WORK = 8_000_000, 750_000_000
 _MOST_BOOST = 8
-_LONG_ROUTE, _MOST_FOR_LENGTH = 70, 2.5
+_LONG_ROUTE, _MOST_FOR_LENGTH = 70, 1.7
 _WORK_PER_SECOND = 150_000_000  # a first guess, until a round has been timed
 
 
@@ -36,7 +36,7 @@ class Pace:
     """Hands out each worker's work so that the last round ends by the deadline, if there is one."""
 
     def __init__(
-        self, problem: Problem, routes: int, options: SearchOptions, deadline: float
+        self, problem: Problem, routes: int, options: SearchOptions, deadline: Callable[[], float]
     ) -> None:
         """`routes` is the number in the first plan."""
         self._deadline = deadline
@@ -45,7 +45,7 @@ class Pace:
         if isinstance(options.work, Sequence):
             # The first step of a progress is the first plan, which is no round.
             self._budget, self._replayed = sum(options.work), iter(options.work[1:])
-        elif not (options.use_all_time and deadline < math.inf):
+        elif not (options.use_all_time and deadline() < math.inf):
             self._budget = default_work(problem, routes) if options.work is None else options.work
             if options.work is None and not problem.features.is_tiny:
                 self._boost = max(1.0, min(_MOST_BOOST, 2 * _THOUSAND_WORK / max(1, self._budget)))
@@ -55,7 +55,7 @@ class Pace:
         return min(self._budget, self._affordable())
 
     def grant(self, wanted: float, is_urgent: bool = False) -> int:
-        """The work of the next round; 0 ends the search.
+        """The work of the next round; 0 ends the phase.
 
         A small search that `is_urgent`, as mandatory shipments still wait, gets more on top.
         """
@@ -74,6 +74,6 @@ class Pace:
             self._is_timed = True
 
     def _affordable(self) -> float:
-        work = self._rate * max(0.0, self._deadline - time.monotonic())
+        work = self._rate * max(0.0, self._deadline() - time.monotonic())
         # An untimed guess must not cut a search short that would have ended in time.
         return work if self._is_timed or self._budget == math.inf else 4 * work

@@ -23,6 +23,9 @@ from .worker import Snapshot
 
 # However short the timeout, the first plan and the final times may take this much longer.
 _GRACE_S = 0.4
+# Giving the reasons for a skipped shipment takes about this long after the search. A first plan
+# that is late may as well spend that time on placing it.
+_SECONDS_PER_SKIP = 0.0002
 
 
 def solve(
@@ -38,8 +41,11 @@ def solve(
     deadline = np.inf if options.timeout_s is None else started + options.timeout_s
     problem = build_problem(model, legs, guidance, workers)
     progress: list[Progress] = []
+    timetable_s = _timetable_seconds(problem, options.timeout_s or 0.0)
 
     def report(best: Snapshot, work: int) -> None:
+        skipped = problem.features.stop_count - best.arrays["routes"]["size"].sum()
+        crew.deadline = deadline - timetable_s - _SECONDS_PER_SKIP * skipped
         progress.append(
             Progress(time.monotonic() - started, best.score.total, best.score.missing, work)
         )
@@ -51,7 +57,8 @@ def solve(
     ) as crew:
         lead, plans = crew.workers[0], []
         lead.control.max_active = model.global_rules["max_active_vehicles"] or len(problem.vehicles)
-        crew.deadline = deadline + _GRACE_S
+        grace_s = _GRACE_S + _SECONDS_PER_SKIP * len(problem.shipments)
+        crew.deadline = max(deadline, time.monotonic()) + grace_s
         crew.run(
             lambda worker: plans.extend(build_first_plan(worker, guidance, model.start)), [lead]
         )
@@ -59,8 +66,7 @@ def solve(
         was_cut_short = crew.was_halted and (best.score.missing > 0 or best.score.penalty > 0)
         report(best, 0)
 
-        crew.deadline = deadline - _seconds_to_finish(problem, options.timeout_s or 0.0)
-        pace = Pace(problem, plans[-1].active, options, crew.deadline - 0.01)
+        pace = Pace(problem, plans[-1].active, options, lambda: crew.deadline - 0.01)
         rounds = Rounds(crew, pace, best, report)
         try:
             if lead.control.seed_count:
@@ -92,7 +98,7 @@ def solve(
     )
 
 
-def _seconds_to_finish(problem: Problem, timeout_s: float) -> float:
+def _timetable_seconds(problem: Problem, timeout_s: float) -> float:
     """The time to keep back for the timetable."""
     seconds = 0.02 + 2e-5 * len(problem.visits) * (1 + 4 * problem.vehicles["is_priced"].any())
     if may_need_exact_solver(problem):

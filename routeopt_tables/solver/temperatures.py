@@ -32,37 +32,54 @@ class Heat(NamedTuple):
     route_tax: float = 0.0
 
 
+class _LegCosts(NamedTuple):
+    """The mean cost of all legs, and of those between two visits. Neither is zero."""
+
+    mean: float
+    inner: float
+
+
 def squeezing_heat(p: Problem, plan: Snapshot) -> Heat:
-    temperature = _SQUEEZING * _leg_costs(p, plan)[0]
+    temperature = _SQUEEZING * _leg_costs(p, plan).mean
     return Heat(temperature, temperature)
 
 
 def starting_heat(p: Problem, plan: Snapshot) -> float:
     """As a share of the mean leg."""
-    fixed = p.vehicles["fixed_cost"][plan.arrays["routes"]["size"] > 0]
-    legs = fixed.sum() / max(1, len(fixed)) / _leg_costs(p, plan)[0]
-    return float(np.clip(_FLEET_SHARE * legs, _HOT, _HOTTEST))
+    return _starting_heat(p, plan, _leg_costs(p, plan))
 
 
 def cooling_heat(p: Problem, plan: Snapshot, hottest: float, step: int, steps: int) -> Heat:
     """One step of the way from `hottest`, a share of the mean leg, to cold."""
-    whole = _way_down(p, plan, hottest)
+    whole = _way_down(p, _leg_costs(p, plan), hottest)
     first, last = (
         whole.first * (whole.last / whole.first) ** (at / steps) for at in (step, step + 1)
     )
-    is_taxed = hottest == _HOT and step >= _UNTAXED_SHARE * steps
+    is_taxed = _is_taxed(hottest) and step >= _UNTAXED_SHARE * steps
     tax = float(np.interp(_fill(p, plan), _TAXED_FILLS, (0, _ROUTE_TAX))) if is_taxed else 0.0
     return whole._replace(first=first, last=last, route_tax=tax)
 
 
 def melting_heats(p: Problem, plan: Snapshot, random: np.random.Generator) -> tuple[Heat, Heat]:
     """The way down to warm, on which routes take their shapes, and the way from there to cold."""
-    setting = _way_down(p, plan, WARM)
+    legs = _leg_costs(p, plan)
+    setting = _way_down(p, legs, WARM)
     hottest = _MELTING * _MELTING_SPREAD ** random.uniform(-1, 1)
     melting = setting._replace(first=setting.first * hottest / WARM, last=setting.first)
-    if starting_heat(p, plan) == _HOT and random.random() < 0.5:
+    if _is_taxed(_starting_heat(p, plan, legs)) and random.random() < 0.5:
         melting = melting._replace(route_tax=2 * _ROUTE_TAX)
     return melting, setting
+
+
+def _starting_heat(p: Problem, plan: Snapshot, legs: _LegCosts) -> float:
+    fixed = p.vehicles["fixed_cost"][plan.arrays["routes"]["size"] > 0]
+    legs_a_vehicle = fixed.sum() / max(1, len(fixed)) / legs.mean
+    return float(np.clip(_FLEET_SHARE * legs_a_vehicle, _HOT, _HOTTEST))
+
+
+def _is_taxed(hottest: float) -> bool:
+    """Not in a polish, which starts cooler, nor where fixed costs are a tax and start it hotter."""
+    return hottest == _HOT
 
 
 def _fill(p: Problem, plan: Snapshot) -> float:
@@ -74,14 +91,12 @@ def _fill(p: Problem, plan: Snapshot) -> float:
     )
 
 
-def _way_down(p: Problem, plan: Snapshot, hottest: float) -> Heat:
-    leg, inner = _leg_costs(p, plan)
-    greed = 0 if p.features.is_tiny else _GREED / leg
-    return Heat(hottest * leg, _COLD * inner, greed, _COLD * inner)
+def _way_down(p: Problem, legs: _LegCosts, hottest: float) -> Heat:
+    greed = 0 if p.features.is_tiny else _GREED / legs.mean
+    return Heat(hottest * legs.mean, _COLD * legs.inner, greed, _COLD * legs.inner)
 
 
-def _leg_costs(p: Problem, plan: Snapshot) -> tuple[float, float]:
-    """The mean cost of all legs, and of those between two visits. Neither is zero."""
+def _leg_costs(p: Problem, plan: Snapshot) -> _LegCosts:
     routes, nodes, count = plan.arrays["routes"], plan.arrays["nodes"], p.features.visit_count
     used = routes["size"] > 0
     is_driven = (nodes["route"] >= 0) & used[nodes["route"]]
@@ -89,11 +104,11 @@ def _leg_costs(p: Problem, plan: Snapshot) -> tuple[float, float]:
     legs, fallback = nodes[is_driven], p.shipments["penalty"].mean() or 1.0
     whole = plan.score.cost / max(1, len(legs))
     if p.features.is_tiny:
-        return (3 * whole or fallback,) * 2
+        return _LegCosts(3 * whole or fallback, 3 * whole or fallback)
     per_second = p.vehicles["per_second"] + p.features.span_rate / max(1, used.sum())
     costs = legs["cost"] + legs["travel"] * per_second[legs["route"]]
     # Where driving is free or nearly so, the other costs set the scale.
     running = (routes["cost"] - p.vehicles["fixed_cost"])[used].sum()
     mean = max(costs.sum(), running / 20) / max(1, len(legs)) or whole / 20 or fallback
     inner = costs[(np.flatnonzero(is_driven) < count) & (legs["next"] < count)]
-    return mean, np.clip(inner.mean() if len(inner) else mean, mean / 20, mean)
+    return _LegCosts(mean, np.clip(inner.mean() if len(inner) else mean, mean / 20, mean))

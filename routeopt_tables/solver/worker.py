@@ -7,7 +7,7 @@ import numpy as np
 
 from .arrays.columns import Array
 from .kernels import state, tasks
-from .kernels.bundle import new_record
+from .kernels.bundle import new_array, new_record
 from .kernels.problem import NEVER, Problem
 from .kernels.spans import HARD
 from .kernels.state import Search, State
@@ -61,7 +61,7 @@ class Worker:
         self.control = self.search.control
         self.control.random = seed.generate_state(1, np.uint64)[0] | np.uint64(1)
         self.control.wanted_penalty, self.control.penalty_scale = np.inf, 1.0
-        self.search.clock.dial.not_after = NEVER
+        self.search.clock.dial.not_after = self.search.clock.rides[:] = NEVER
         shipments, visits = problem.shipments, problem.visits
         is_locked = np.zeros(len(shipments), bool)
         is_locked[visits["shipment"][visits["is_locked"]]] = True
@@ -109,28 +109,21 @@ def _copy(plan: State) -> dict[str, Array]:
     return {name: getattr(plan, name).copy() for name in (*NODE_FIELDS, *VEHICLE_FIELDS, "rests")}
 
 
-def _aligned_zeros(count: int, dtype: np.dtype) -> Array:
-    """Zeros that begin at a cache line."""
-    raw = np.zeros(count * dtype.itemsize + 64, np.uint8)
-    first = -raw.ctypes.data % 64
-    return raw[first : first + count * dtype.itemsize].view(dtype)
-
-
 def _new_state(p: Problem) -> State:
-    nodes, kinds = _aligned_zeros(len(p.visits), state.NODE), p.demands.shape[1]
+    nodes, kinds = new_array(len(p.visits), state.NODE), p.demands.shape[1]
     for name in ("origin", "destination", "earliest", "latest"):
         nodes[name] = p.visits[name]
     nodes["route"] = -1
     nodes["route"][p.features.visit_count :] = np.arange(len(p.vehicles)).repeat(2)
-    guides = np.zeros(len(nodes), state.GUIDE)
+    guides = new_array(len(nodes), state.GUIDE)
     guides[["pull", "push", "head_pull", "tail_push"]] = HARD
     return State(
         nodes=nodes,
         guides=guides,
-        levels=np.zeros((len(nodes), kinds * p.features.has_levels), state.LEVEL),
-        routes=np.zeros(len(p.vehicles), state.ROUTE),
-        cargo=np.zeros((len(p.vehicles), kinds), state.CARGO),
-        rests=np.zeros(len(p.breaks), state.REST),
+        levels=new_array((len(nodes), kinds * p.features.has_levels), state.LEVEL),
+        routes=new_array(len(p.vehicles), state.ROUTE),
+        cargo=new_array((len(p.vehicles), kinds), state.CARGO),
+        rests=new_array(len(p.breaks), state.REST),
     )
 
 
@@ -143,17 +136,17 @@ def _new_clock(p: Problem) -> records.Clock:
     arcs = 2 * events + len(p.links) + int(rests.sum())
     return records.Clock(
         dial=new_record(records.DIAL),
-        events=np.zeros(events, records.EVENT),
-        members=np.zeros(len(vehicles), records.MEMBER),
-        arcs=np.zeros(arcs, records.ARC),
-        edges=np.zeros(2 * (arcs + len(vehicles)), records.EDGE),
-        bends=np.zeros(2 * events, records.BEND),
-        placements=np.zeros(len(p.breaks), records.PLACEMENT),
-        options=np.zeros(_BRANCH_OPTIONS, records.OPTION),
-        decisions=np.zeros(len(p.breaks) + len(p.gaps) + len(vehicles) + 1, records.DECISION),
-        event_of=np.zeros(len(p.visits), np.int32),
-        rides=np.full(len(p.visits), NEVER, np.int32),
-        queue=np.zeros(events, np.int32),
+        events=new_array(events, records.EVENT),
+        members=new_array(len(vehicles), records.MEMBER),
+        arcs=new_array(arcs, records.ARC),
+        edges=new_array(2 * (arcs + len(vehicles)), records.EDGE),
+        bends=new_array(2 * events, records.BEND),
+        placements=new_array(len(p.breaks), records.PLACEMENT),
+        options=new_array(_BRANCH_OPTIONS, records.OPTION),
+        decisions=new_array(len(p.breaks) + len(p.gaps) + len(vehicles) + 1, records.DECISION),
+        event_of=new_array(len(p.visits), np.int32),
+        rides=new_array(len(p.visits), np.int32),
+        queue=new_array(events, np.int32),
     )
 
 
@@ -161,7 +154,7 @@ def _new_search(p: Problem, halt: Array) -> Search:
     shipments, vehicles, nodes = len(p.shipments), len(p.vehicles), len(p.visits)
     shortlist = _TINY_SHORTLIST if p.features.is_tiny else _SHORTLIST
     lists: dict[str, Any] = {
-        name: np.zeros(length, np.int32)
+        name: new_array(length, np.int32)
         for name, length in (
             ("spares", len(p.kind_starts) - 1),
             ("seeds", nodes),
@@ -183,11 +176,11 @@ def _new_search(p: Problem, halt: Array) -> Search:
         score=new_record(state.SCORE),
         best_score=new_record(state.SCORE),
         halt=halt,
-        per_shipment=np.zeros(shipments, state.PER_SHIPMENT),
-        per_vehicle=np.zeros(vehicles + 1, state.PER_VEHICLE),
-        per_leg=np.zeros(nodes, state.PER_LEG),
-        pool=np.zeros(shipments + 1, state.POOLED),
-        offers=np.zeros(shortlist + 1, state.OFFER),
-        type_counts=np.zeros((2, len(p.clashes)), np.int32),
+        per_shipment=new_array(shipments, state.PER_SHIPMENT),
+        per_vehicle=new_array(vehicles + 1, state.PER_VEHICLE),
+        per_leg=new_array(nodes, state.PER_LEG),
+        pool=new_array(shipments + 1, state.POOLED),
+        offers=new_array(shortlist + 1, state.OFFER),
+        type_counts=new_array((2, len(p.clashes)), np.int32),
         **lists,
     )

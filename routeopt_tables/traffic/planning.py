@@ -17,7 +17,7 @@ def safe_legs(model: Model, legs: Legs, speeds: Speeds, guidance: Guidance) -> L
     opens, closes = _hours_of_places(terms, legs)
     first_periods = np.searchsorted(speeds.changes, opens, side="right")
     last_periods = np.searchsorted(speeds.changes, closes - 1, side="right")
-    durations = legs.duration_s.copy()
+    durations = np.array(legs.duration_s)
     walks = np.array([vehicle.walks for vehicle in terms.vehicles], dtype=bool)
     for profile in np.unique(legs.vehicle_profile[~walks]):
         # Walkers who share these legs gain nothing from empty roads.

@@ -1,4 +1,4 @@
-"""Travel times and distances as dense arrays, whatever their source."""
+"""Travel times and distances between all stops, whatever their source."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from .arcs import ArcMatrix
 
 UNREACHABLE_S = 2**31 - 1
 MAX_LEGS = 1_000_000_000  # 12 GB.
@@ -16,17 +17,18 @@ MAX_LEGS = 1_000_000_000  # 12 GB.
 class Legs:
     """Every leg that a model's vehicles could travel.
 
-    `duration_s` and `distance_m` are C-ordered and indexed [profile, origin, destination]. Their
+    `duration_s` and `distance_m` are indexed [profile, origin, destination]. Their
     last origin and last destination are "nowhere", the open start or end of a route: all legs
     from and to it are zero. A leg that cannot be travelled takes `UNREACHABLE_S`; its distance
     is finite and means nothing. Durations do not yet hold `travel_duration_multiple`; with it, a
-    leg takes floor(duration * multiple + 0.5).
+    leg takes floor(duration * multiple + 0.5). Straight lines between many places come as an
+    `ArcMatrix`, so code that needs more than some cells must ask for `numpy.asarray` of them.
 
     The other arrays hold indices, none negative, for each visit request or vehicle of the model.
     """
 
-    duration_s: NDArray[np.int32]
-    distance_m: NDArray[np.float64]
+    duration_s: NDArray[np.int32] | ArcMatrix
+    distance_m: NDArray[np.float64] | ArcMatrix
     visit_origin: NDArray[np.int64]
     visit_destination: NDArray[np.int64]
     vehicle_origin: NDArray[np.int64]

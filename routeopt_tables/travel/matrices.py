@@ -32,7 +32,7 @@ class MatrixTravel:
         faults = [*grid.fill(), *grid.gaps()]
         if faults:
             raise TravelInputError(faults)
-        for plane in grid.legs.duration_s:
+        for plane in grid.duration_s:
             plane[plane == _UNSET] = 0
         return grid.legs
 
@@ -60,9 +60,10 @@ class _Grid:
         planes = max(1, len(self.profiles.keys))
         shape = planes, self.origins.nowhere + 1, self.destinations.nowhere + 1
         require_room(*shape)
+        self.duration_s, self.distance_m = np.full(shape, _UNSET, np.int32), np.zeros(shape)
         self.legs = Legs(
-            np.full(shape, _UNSET, dtype=np.int32),
-            np.zeros(shape),
+            self.duration_s,
+            self.distance_m,
             self.origins.locate(leaving),
             self.destinations.locate(arriving),
             self.origins.locate(starting),
@@ -78,7 +79,7 @@ class _Grid:
         """Copy the rows in, and report those that contradict another."""
         fastest = self.model["vehicles"]["travel_duration_multiple"].fill_null(1).to_numpy()
         longest_s = (self.model.end - self.model.start) / fastest.min(initial=1).clip(0.001)
-        durations, distances = self.legs.duration_s.reshape(-1), self.legs.distance_m.reshape(-1)
+        durations, distances = self.duration_s.reshape(-1), self.distance_m.reshape(-1)
         conflicts: list[int] = []
         for first in range(0, self.model["matrices"].height, _ROWS_PER_SLICE):
             part = self.model["matrices"].slice(first, _ROWS_PER_SLICE)
@@ -100,7 +101,7 @@ class _Grid:
         profile = _positions(part["profile"], self.profiles)
         origin = _positions(part["origin"], self.origins)
         destination = _positions(part["destination"], self.destinations)
-        _, height, width = self.legs.duration_s.shape
+        _, height, width = self.duration_s.shape
         return ((profile * height + origin) * width + destination).fill_null(-1).to_numpy()
 
     def _conflict(self, row: int) -> TravelFault:
@@ -116,7 +117,7 @@ class _Grid:
         """Report the legs that some vehicle could need and the table lacks."""
         faults: dict[TravelFault, None] = {}
         for plane, profile in enumerate(self.profiles.keys):
-            missing = self._needed(plane) & (self.legs.duration_s[plane] == _UNSET)
+            missing = self._needed(plane) & (self.duration_s[plane] == _UNSET)
             missing[-1, :] = missing[:, -1] = False
             own_column = self.destinations.locate(self.origins.keys)
             missing[np.arange(self.origins.nowhere), own_column] = False

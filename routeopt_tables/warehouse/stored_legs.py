@@ -16,7 +16,7 @@ _INDICES = [field.name for field in fields(Legs) if field.name not in _CELLS]
 
 
 def write_legs(run: StoredRun, legs: Legs) -> None:
-    cells = pl.DataFrame({name: getattr(legs, name).ravel() for name in _CELLS})
+    cells = pl.DataFrame({name: np.ravel(getattr(legs, name)) for name in _CELLS})
     arrays = {name: getattr(legs, name) for name in _INDICES} | {"shape": legs.duration_s.shape}
     indices = pl.DataFrame(
         {name: [list(map(int, values))] for name, values in arrays.items()},

@@ -8,6 +8,7 @@ import pytest
 from routeopt_tables.api.optimize import answer
 from routeopt_tables.api.reading import read_request
 from routeopt_tables.settings import Settings
+from routeopt_tables.solver import search
 from tests.api.town import town as town_request
 from tests.solver.solving import solved, town
 
@@ -81,3 +82,15 @@ def test_ctrl_c_returns_the_best_plan_so_far():
 
     _, verdict = solved(town(100), work=ENDLESS, workers=2, on_progress=press_soon)
     assert verdict.skipped_mandatory_count == 0
+
+
+def test_a_timeout_that_has_passed_still_gives_a_whole_first_plan():
+    result, verdict = solved(town(4000), timeout_s=0)
+    assert (result.was_cut_short, result.work, verdict.skipped_mandatory_count) == (False, 0, 0)
+
+
+def test_time_is_kept_back_to_explain_what_is_skipped(monkeypatch):
+    monkeypatch.setattr(search, "_SECONDS_PER_SKIP", 3600)
+    options = {"timeout_s": 3600, "work": 1_000_000}
+    assert solved(town(40), **options)[0].work > 0
+    assert solved(town(40, max_load_kg=9), **options)[0].work == 0

@@ -29,7 +29,7 @@ def build_problem(model: Model, legs: Legs, guidance: Guidance, workers: int) ->
     breaks, frequencies = set_breaks(model, vehicles)
     set_pins(model, guidance, visits, shipments, vehicles, breaks)
     order = spatial_order(legs)
-    packed, longest = set_places(legs, visits, order, workers)
+    places, speed = set_places(legs, visits, order, workers), typical_speed(legs)
     loads, limits = set_loads(model, visits, vehicles), set_limits(model, vehicles)
     effects, kinks = set_effects(model, visits)
     extra_seconds = set_extra_seconds(model, visits, vehicles)
@@ -42,7 +42,8 @@ def build_problem(model: Model, legs: Legs, guidance: Guidance, workers: int) ->
     )
     problem = Problem(
         features=new_record(FEATURES),
-        legs=packed,
+        legs=places.legs,
+        points=places.points,
         visits=visits,
         gaps=gaps,
         links=set_links(model, visits, shipments),
@@ -59,17 +60,19 @@ def build_problem(model: Model, legs: Legs, guidance: Guidance, workers: int) ->
         kind_members=kind_members,
         sweep=order.astype(np.int32),
         neighbours=np.zeros((count, min(count, _NEIGHBOURS)), np.int32),
-        orderings=_orderings(visits, shipments, vehicles, loads, packed),
+        orderings=_orderings(visits, shipments, loads, legs),
         **loads._asdict(),
         **set_types(model, shipments)._asdict(),
     )
     problem.features.has_levels = needs_levels(loads, vehicles)
-    _set_features(model, problem, longest)
-    set_neighbours(problem, workers)
+    problem.features.arc_speed = places.arc_speed
+    _set_features(model, problem, places.longest, speed)
+    problem.features.is_metric = not problem.features.has_effects and has_no_shortcuts(legs)
+    set_neighbours(problem, speed, workers)
     return problem
 
 
-def _set_features(model: Model, p: Problem, longest: Array) -> None:
+def _set_features(model: Model, p: Problem, longest: Array, speed: float) -> None:
     features, visits, vehicles = p.features, p.visits, p.vehicles
     features.horizon, features.visit_count = model.end - model.start, len(p.sweep)
     features.span_rate = (model.global_rules["global_duration_cost_per_hour"] or 0) / 3600
@@ -78,11 +81,10 @@ def _set_features(model: Model, p: Problem, longest: Array) -> None:
     features.has_surcharges = p.surcharges.any() or visits["cost"].any()
     features.has_gaps, features.has_links = len(p.gaps) > 0, len(p.links) > 0
     features.has_types = p.clashes.any() or len(p.needs) > 0
-    features.is_metric = not features.has_effects and has_no_shortcuts(p)
     features.has_optional = p.shipments["penalty"].any()
-    stops = len(p.shipments) + visits["is_paired"][p.shipments["first_pickup"]].sum()
-    features.is_tiny = stops <= _TINY_STOPS
-    per_second = vehicles["per_meter"] * typical_speed(p.legs) + vehicles["per_travel_second"]
+    features.stop_count = len(p.shipments) + visits["is_paired"][p.shipments["first_pickup"]].sum()
+    features.is_tiny = features.stop_count <= _TINY_STOPS
+    per_second = vehicles["per_meter"] * speed + vehicles["per_travel_second"]
     features.strain_rate = 3 * (per_second + vehicles["per_second"]).mean() or 1e-3
 
     is_soft = visits["early_rate"] + visits["late_rate"] > 0
@@ -113,13 +115,11 @@ def _set_features(model: Model, p: Problem, longest: Array) -> None:
     )
 
 
-def _orderings(
-    visits: Array, shipments: Array, vehicles: Array, loads: Loads, legs: Array
-) -> Array:
+def _orderings(visits: Array, shipments: Array, loads: Loads, legs: Legs) -> Array:
     """Ranks in [0, 1) to insert by. The first builds the first plan; repeats weigh more."""
     first, last = shipments["first_pickup"], shipments["end_visit"] - 1
-    depots = np.unique(visits["origin"][vehicles["start"]])[:50]
-    remoteness = legs["seconds"][0][np.ix_(depots, visits["destination"][last])].min(axis=0)
+    depots = np.unique(legs.vehicle_origin)[:50, None]
+    remoteness = legs.duration_s[0, depots, legs.visit_destination[last]].min(axis=0)
     room = np.maximum(1, np.median(loads.capacities, axis=0))
     size = (np.abs(loads.demands[first]) / room).max(axis=1, initial=0)
     opens = np.maximum(visits["earliest"], visits["soft_earliest"])

@@ -2,15 +2,26 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
 import numpy as np
 
+from ...travel.arcs import EARTH_RADIUS_M, ArcMatrix
 from ...travel.legs import Legs
-from ..kernels.preparation import Packing, Ranking, pack_legs, rank_neighbours
-from ..kernels.problem import LEG, Problem
+from ..kernels.preparation import BLOCK, Packing, Ranking, pack_legs, rank_neighbours
+from ..kernels.problem import LEG, POINT, Problem
 from .columns import Array
 
-_LEAF = 8
+_LEAF = 16
+
+
+class Places(NamedTuple):
+    """Either `legs`, or `points` and `arc_speed`. No leg from an origin outlasts its `longest`."""
+
+    legs: Array
+    points: Array
+    arc_speed: float
+    longest: Array
 
 
 def spatial_order(legs: Legs) -> Array:
@@ -34,8 +45,27 @@ def spatial_order(legs: Legs) -> Array:
     return order
 
 
-def set_places(legs: Legs, visits: Array, order: Array, workers: int) -> tuple[Array, Array]:
-    """Number the places in the visits' order. Returns the legs, and each origin's longest."""
+def set_places(legs: Legs, visits: Array, order: Array, workers: int) -> Places:
+    """Give each node its origin and destination."""
+    if isinstance(legs.duration_s, ArcMatrix) and isinstance(legs.distance_m, ArcMatrix):
+        return _as_points(legs, legs.duration_s, visits)
+    return _as_matrix(legs, visits, order, workers)
+
+
+def _as_points(legs: Legs, durations: ArcMatrix, visits: Array) -> Places:
+    visits["origin"] = np.append(legs.visit_origin, legs.vehicle_origin.repeat(2))
+    visits["destination"] = np.append(legs.visit_destination, legs.vehicle_destination.repeat(2))
+    points = np.zeros(durations.shape[1], POINT)
+    points["x"], points["y"], points["z"] = durations.vectors
+    points["radius"] = EARTH_RADIUS_M * durations.is_place
+    # No arc is longer than the way through the first place.
+    from_first = durations[0, 0, np.arange(len(points))] + 1.0
+    speed = durations.meters_per_second or 0.0
+    return Places(np.empty((0, 0, 0), LEG), points, speed, from_first + from_first.max())
+
+
+def _as_matrix(legs: Legs, visits: Array, order: Array, workers: int) -> Places:
+    """The places are numbered anew, in the visits' order."""
     places = {}
     for side, of_visits, of_vehicles in (
         ("origin", legs.visit_origin, legs.vehicle_origin),
@@ -46,7 +76,7 @@ def set_places(legs: Legs, visits: Array, order: Array, workers: int) -> tuple[A
         numbers = np.zeros(met.max() + 1, np.int64)
         numbers[places[side]] = np.arange(len(places[side]))
         visits[side] = numbers[np.concatenate([of_visits, np.repeat(of_vehicles, 2)])]
-    shape = len(legs.duration_s), len(places["origin"]), len(places["destination"])
+    shape = legs.duration_s.shape[0], len(places["origin"]), len(places["destination"])
     job = Packing(
         duration_s=np.require(legs.duration_s, requirements=["C", "W"]),
         distance_m=np.require(legs.distance_m, requirements=["C", "W"]),
@@ -56,50 +86,53 @@ def set_places(legs: Legs, visits: Array, order: Array, workers: int) -> tuple[A
         longest=np.zeros(shape[1], np.int32),
     )
     _in_parallel(lambda first, end: pack_legs(job, first, end), shape[1], workers)
-    return job.legs, job.longest
+    return Places(job.legs, np.empty(0, POINT), 0.0, job.longest)
 
 
-def set_neighbours(problem: Problem, workers: int) -> None:
+def set_neighbours(problem: Problem, speed: float, workers: int) -> None:
     vehicles, count = problem.vehicles, problem.features.visit_count
     per_meter = vehicles["per_meter"].mean()
     per_second = (vehicles["per_travel_second"] + vehicles["per_second"]).mean()
     if per_meter == 0 and per_second == 0:
         per_second = problem.features.strain_rate
-    rates = np.array([per_meter, per_second, per_meter * typical_speed(problem.legs) + per_second])
+    rates = np.array([per_meter, per_second, per_meter * speed + per_second])
     visits = problem.visits[:count]
     owners = problem.shipments[visits["shipment"]]
     mates = np.where(visits["is_pickup"], owners["first_delivery"], owners["first_pickup"])
     mates = np.where(visits["is_paired"], mates, np.arange(count)).astype(np.int32)
 
     def rank(first: int, end: int) -> None:
-        job = Ranking(rates=rates, mates=mates, scores=np.zeros(problem.neighbours.shape[1]))
+        radii, scores = np.zeros(-(-count // BLOCK)), np.zeros(problem.neighbours.shape[1])
+        job = Ranking(rates=rates, mates=mates, radii=radii, scores=scores)
         rank_neighbours(problem, job, first, end)
 
     _in_parallel(rank, count, workers)
 
 
-def typical_speed(legs: Array) -> float:
-    """Metres a second, over a sample of the packed legs."""
-    sample = legs[0, :: 1 + legs.shape[1] // 40, :: 1 + legs.shape[2] // 40]
-    moving = sample[sample["seconds"] > 0]
-    return float(np.median(moving["meters"] / moving["seconds"])) if len(moving) else 1.0
+def typical_speed(legs: Legs) -> float:
+    """Metres a second, over a sample of the legs."""
+    origins = np.unique(np.append(legs.visit_origin, legs.vehicle_origin))
+    ends = np.unique(np.append(legs.visit_destination, legs.vehicle_destination))
+    sample = np.ix_(origins[:: 1 + len(origins) // 40], ends[:: 1 + len(ends) // 40])
+    seconds, meters = (cells[0, *sample] for cells in (legs.duration_s, legs.distance_m))
+    is_moving = seconds > 0
+    return float(np.median(meters[is_moving] / seconds[is_moving])) if is_moving.any() else 1.0
 
 
-def has_no_shortcuts(p: Problem) -> bool:
+def has_no_shortcuts(legs: Legs) -> bool:
     """Whether, in a sample, no leg is much longer than the way through a third visit."""
-    if p.features.visit_count == 0:
+    if len(legs.visit_origin) == 0:
         return True
-    one, via, other = p.visits[
-        np.random.default_rng(0).integers(p.features.visit_count, size=(3, 2000))
-    ]
-    direct, first, second = (
-        p.legs[:, source["origin"], target["destination"]]
-        for source, target in ((one, other), (one, via), (via, other))
-    )
-    return all(
-        (direct[unit] <= 1.2 * (first[unit].astype(float) + second[unit]) + 2).all()
-        for unit in ("seconds", "meters")
-    )
+    one, via, other = np.random.default_rng(0).integers(len(legs.visit_origin), size=(3, 2000))
+    profiles = np.arange(legs.duration_s.shape[0])[:, None]
+    for cells in (legs.duration_s, legs.distance_m):
+        direct, first, second = (
+            cells[profiles, legs.visit_origin[source], legs.visit_destination[target]]
+            for source, target in ((one, other), (one, via), (via, other))
+        )
+        if (direct > 1.2 * (first.astype(float) + second) + 2).any():
+            return False
+    return True
 
 
 def _in_parallel(work: Callable[[int, int], None], count: int, workers: int) -> None:

@@ -23,6 +23,7 @@ from numba.extending import (
 from numba.np.arrayobj import populate_array
 
 _SLOT_WORDS = 4  # an address and up to three lengths
+_CACHE_LINE = 128  # bytes; processors with lines of 64 fetch them in pairs
 
 
 def record(**fields: Any) -> np.dtype:
@@ -44,8 +45,15 @@ def nested(bundle: type["Bundle"]) -> Any:
     return bundle._numba_type_
 
 
+def new_array(shape: int | tuple[int, ...], dtype: Any) -> Any:
+    """Zeros on cache lines of their own: threads that write to one line slow each other down."""
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    raw = np.zeros(size + 2 * _CACHE_LINE, np.uint8)
+    return np.ndarray(shape, dtype, raw, -raw.ctypes.data % _CACHE_LINE)
+
+
 def new_record(dtype: np.dtype) -> Any:
-    return np.zeros(1, dtype).view(np.recarray)[0]
+    return new_array(1, dtype).view(np.recarray)[0]
 
 
 class BundleType(types.Type):

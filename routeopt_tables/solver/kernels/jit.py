@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, NewType, TypeVar, get_args
 
 import llvmlite.binding
 import numba
@@ -15,10 +15,18 @@ from numba.core.caching import UserProvidedCacheLocator
 from ... import cache as folders
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+# An index that is known not to be negative, which spares Numba's test for that.
+Index = NewType("Index", int)
 
 # Kernels allocate nothing, so they run without Numba's reference counting.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean, None: numba.void}
+_SCALARS = {
+    int: numba.int64,
+    Index: numba.uint32,
+    float: numba.float64,
+    bool: numba.boolean,
+    None: numba.void,
+}
 _inner: list[Any] = []
 _entries: list[Any] = []
 

@@ -28,6 +28,7 @@ _MOST_ESCORTS = 6
 _MOST_REPAIRS = 3
 _MOST_LATE = 12
 _MOST_TRIMMED = 40
+_UNTRIMMED, _LONG_ROUTE = 30, 120  # visits; plain ruin shortens a short route well enough
 
 # The chances of the moves that plain ruin and greedy insertion cannot stand in for.
 _OPEN_CHANCE = 0.02  # start a vehicle that pays off only with several shipments
@@ -132,6 +133,7 @@ def _disturb(s: Search, seed: int, temperature: float) -> None:
     shortness = 10 / max(10, s.now.routes[v].size)  # whole-route moves cost by the length
     needs_company = p.shipments[index].needs_escort or s.per_shipment[index].is_lonely
     is_paid = p.vehicles[v].per_second + p.features.span_rate > 0
+    length = min(1.0, (s.now.routes[v].size - _UNTRIMMED) / (_LONG_ROUTE - _UNTRIMMED))
     is_wild = p.features.is_tiny and uniform(s) < _WILD_CHANCE
     if is_wild or (needs_company and uniform(s) < _ESCORT_CHANCE):
         _force_seed(s, seed, uniform(s) < 0.5)
@@ -143,7 +145,7 @@ def _disturb(s: Search, seed: int, temperature: float) -> None:
     elif uniform(s) < boost * _CLOSE_CHANCE * shortness:
         pool_route(s, v)
         control.may_open = uniform(s) < _REOPEN_CHANCE
-    elif is_paid and uniform(s) < _TRIM_CHANCE * min(1.0, s.now.routes[v].size / 120):
+    elif is_paid and uniform(s) < _TRIM_CHANCE * length:
         start = p.visits[p.vehicles[v].start]
         is_tail = start.earliest == start.latest or uniform(s) < 0.5
         pool_end(s, v, 1 + int(uniform(s) ** 2 * _MOST_TRIMMED), is_tail)

@@ -1,12 +1,15 @@
-"""The two passes over all pairs of places that precede a search."""
+"""What precedes a search: a compact copy of the matrices, and each visit's neighbours."""
 
 from math import inf
 
-from numpy import float32, float64, int32, int64
+from numpy import float64, int32, int64
 
 from .bundle import Bundle, array
-from .jit import entry
+from .jit import entry, inlined
 from .problem import LEG, Problem
+from .travel import between, rounded_up
+
+BLOCK = 32  # visits that follow each other in the sweep, and so lie close
 
 
 class Packing(Bundle):
@@ -26,10 +29,7 @@ def pack_legs(job: Packing, first: int, end: int) -> None:
             origin, longest = job.origins[row], job.longest[row]
             for column in range(len(job.destinations)):
                 destination, cell = job.destinations[column], job.legs[profile, row, column]
-                meters = job.distance_m[profile, origin, destination]
-                # Rounded up, so that no distance limit is passed unseen.
-                short = float64(float32(meters))
-                cell.meters = short * (1 + 2.0**-23 * (short < meters))
+                cell.meters = rounded_up(job.distance_m[profile, origin, destination])
                 cell.seconds = job.duration_s[profile, origin, destination]
                 longest = max(longest, cell.seconds)
             job.longest[row] = longest
@@ -38,48 +38,71 @@ def pack_legs(job: Packing, first: int, end: int) -> None:
 class Ranking(Bundle):
     rates = array(float64)  # per metre, per second of travel, per second of waiting or lateness
     mates = array(int32)  # the other end of each visit's shipment, or itself
+    radii = array(float64)  # the dearest drive to each block's first visit from its others
     scores = array(float64)  # scratch, one a rank
+
+
+@inlined
+def _driving_cost(p: Problem, job: Ranking, source: int, target: int) -> tuple[float, int]:
+    """At the fleet's mean rates; and the seconds."""
+    origin, destination = p.visits[source].origin, p.visits[target].destination
+    meters, seconds = between(p, p.vehicles[0].profile, origin, destination)
+    return job.rates[0] * meters + job.rates[1] * seconds, seconds
+
+
+@inlined
+def _mismatch(p: Problem, job: Ranking, index: int, other_index: int, seconds: int) -> float:
+    """What else speaks against two visits following each other, in the better of both orders."""
+    visit, other, cost = p.visits[index], p.visits[other_index], 0.0
+    if p.features.has_effects:
+        cost += p.effects[visit.source_class, other.target_class].cost
+    if job.mates[index] != index and job.mates[other_index] != other_index:
+        cost += 0.1 * _driving_cost(p, job, job.mates[index], job.mates[other_index])[0]
+    opens = max(visit.earliest, visit.soft_earliest)
+    closes = min(visit.latest, visit.soft_latest)
+    other_opens = max(other.earliest, other.soft_earliest)
+    other_closes = min(other.latest, other.soft_latest)
+    forward, backward = visit.duration + seconds, other.duration + seconds
+    return cost + job.rates[2] * min(
+        0.2 * max(0, other_opens - closes - forward) + max(0, opens + forward - other_closes),
+        0.2 * max(0, opens - other_closes - backward) + max(0, other_opens + backward - closes),
+    )
+
+
+@inlined
+def _rank(p: Problem, job: Ranking, position: int) -> None:
+    index, blocks, scores = p.sweep[position], len(job.radii), job.scores
+    row, found, worst = p.neighbours[index], 1, inf
+    row[0], scores[0] = index, -inf
+    # Going outwards from the visit finds the best early, and spreads ties over all visits.
+    for step in range(blocks):
+        block = (position // BLOCK + (step + 1) // 2 * (1 if step % 2 else -1)) % blocks
+        first, size = block * BLOCK, min(BLOCK, len(p.sweep) - block * BLOCK)
+        if _driving_cost(p, job, index, p.sweep[first])[0] - job.radii[block] >= worst:
+            continue
+        for member in range(size):
+            other = p.sweep[first + (position + member) % size]
+            score, seconds = _driving_cost(p, job, index, other)
+            if score < worst and other != index:
+                score += _mismatch(p, job, index, other, seconds)
+            if score < worst and other != index:
+                slot = min(found, len(row) - 1)
+                while scores[slot - 1] > score:
+                    row[slot], scores[slot] = row[slot - 1], scores[slot - 1]
+                    slot -= 1
+                row[slot], scores[slot], found = other, score, min(found + 1, len(row))
+                worst = scores[found - 1] if found == len(row) else inf
 
 
 @entry
 def rank_neighbours(p: Problem, job: Ranking, first: int, end: int) -> None:
-    """List for some visits those that could best come right before or after them."""
-    per_meter, per_second, per_idle_second = job.rates[0], job.rates[1], job.rates[2]
-    scores, count, legs = job.scores, p.neighbours.shape[1], p.legs[p.vehicles[0].profile]
-    for index in range(first, end):
-        visit, row, found = p.visits[index], p.neighbours[index], 1
-        row[0], scores[0], worst = index, -inf, inf
-        # Starting beside the visit itself spreads ties over all visits.
-        for step in range(1, p.features.visit_count):
-            other_index = (
-                index + step - p.features.visit_count * (index + step >= p.features.visit_count)
-            )
-            other = p.visits[other_index]
-            cell = legs[visit.origin, other.destination]
-            score = per_meter * cell.meters + per_second * cell.seconds
-            if score >= worst:
-                continue
-            if p.features.has_effects:
-                score += p.effects[visit.source_class, other.target_class].cost
-            if job.mates[index] != index and job.mates[other_index] != other_index:
-                mate, other_mate = p.visits[job.mates[index]], p.visits[job.mates[other_index]]
-                apart = legs[mate.origin, other_mate.destination]
-                score += 0.1 * (per_meter * apart.meters + per_second * apart.seconds)
-            opens = max(visit.earliest, visit.soft_earliest)
-            closes = min(visit.latest, visit.soft_latest)
-            other_opens = max(other.earliest, other.soft_earliest)
-            other_closes = min(other.latest, other.soft_latest)
-            forward, backward = visit.duration + cell.seconds, other.duration + cell.seconds
-            score += per_idle_second * min(
-                0.2 * max(0, other_opens - closes - forward)
-                + max(0, opens + forward - other_closes),
-                0.2 * max(0, opens - other_closes - backward)
-                + max(0, other_opens + backward - closes),
-            )
-            if score < worst:
-                slot = min(found, count - 1)
-                while scores[slot - 1] > score:
-                    row[slot], scores[slot] = row[slot - 1], scores[slot - 1]
-                    slot -= 1
-                row[slot], scores[slot], found = other_index, score, min(found + 1, count)
-                worst = scores[count - 1] if found == count else inf
+    """List for a stretch of the sweep the visits that could best come right before or after each.
+
+    Unless some visit is a shortcut, a block whose first visit is too far holds none that is near.
+    """
+    for position in range(len(p.sweep)):
+        block = position // BLOCK
+        reach = _driving_cost(p, job, p.sweep[position], p.sweep[block * BLOCK])[0]
+        job.radii[block] = max(job.radii[block], reach if p.features.is_metric else inf)
+    for position in range(first, end):
+        _rank(p, job, position)

@@ -12,6 +12,8 @@ NEVER = 2**29  # later than any horizon; three of them still fit 32 bits
 UNLIMITED_LOAD = 2**62
 
 LEG = record(meters=float32, seconds=int32)
+# A place on the unit sphere. `radius` is the earth's, or 0 for nowhere, which no leg is far from.
+POINT = record(x=float64, y=float64, z=float64, radius=float64)
 
 VISIT = record(
     shipment=int32,  # -1 at a vehicle's start or end
@@ -121,8 +123,10 @@ NEED = record(mode=int32, rule=int32)
 FEATURES = record(
     horizon=int64,
     visit_count=int64,
+    stop_count=int64,  # of a plan that serves every shipment
     span_rate=float64,  # the global duration cost
     strain_rate=float64,  # the screen's guess at the cost of a second that breaks may not allow
+    arc_speed=float64,  # 0, unless legs are arcs between `points` and `legs` is empty
     has_times=bool_,  # some route could run out of time
     has_guides=bool_,  # some cost or limit depends on the timetable
     has_levels=bool_,  # the sum of a route's demands does not settle its load rules
@@ -142,6 +146,7 @@ FEATURES = record(
 class Problem(Bundle):
     features = single(FEATURES)
     legs = array(LEG, 3)  # [profile, origin, destination]
+    points = array(POINT)
     visits = array(VISIT)  # by node
     gaps = array(GAP)
     links = array(LINK)

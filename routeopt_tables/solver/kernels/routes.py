@@ -1,10 +1,9 @@
 """Legs, and edits of the linked routes. An edit leaves the route's summaries and cost stale."""
 
-from numba import float64, int64
-
 from .jit import inlined, kernel
 from .problem import NEVER, Problem
 from .state import Search, State
+from .travel import between
 
 _UNREACHABLE = 2**31 - 1  # not imported from `travel`, whose source is no part of the cache's key
 
@@ -26,8 +25,8 @@ def leg(s: Search, v: int, source: int, target: int) -> tuple[float, float, int,
     """The cost, metres, travel time and delay from one node to another on vehicle `v`."""
     p = s.problem
     vehicle = p.vehicles[v]
-    cell = p.legs[vehicle.profile, s.now.nodes[source].origin, s.now.nodes[target].destination]
-    meters, travel = float64(cell.meters), int64(cell.seconds)
+    origin, destination = s.now.nodes[source].origin, s.now.nodes[target].destination
+    meters, travel = between(p, vehicle.profile, origin, destination)
     if vehicle.multiple != 1.0 and travel != _UNREACHABLE:
         travel = int(travel * vehicle.multiple + 0.5)
     cost, delay = vehicle.per_meter * meters + vehicle.per_travel_second * travel, 0

@@ -39,8 +39,11 @@ def units_of(p: Problem, plan: Snapshot) -> Units:
 
 
 def distances_from(p: Problem, visit: int) -> Array:
-    """To every visit, in seconds; metres settle ties."""
-    legs = p.legs[0, p.visits["origin"][visit], p.visits["destination"][: p.features.visit_count]]
+    """To every visit, in any unit: along chords, or in seconds with metres to settle ties."""
+    origin, ends = p.visits["origin"][visit], p.visits["destination"][: p.features.visit_count]
+    if p.features.arc_speed > 0:
+        return np.sqrt(sum((p.points[axis][ends] - p.points[axis][origin]) ** 2 for axis in "xyz"))
+    legs = p.legs[0, origin, ends]
     return legs["seconds"] + 1e-3 * legs["meters"]
 
 

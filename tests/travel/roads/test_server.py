@@ -172,5 +172,6 @@ def test_places_that_are_no_such_table_are_refused_at_once(tiny_url, places, mes
 
 def test_a_timeout_keeps_time_back_only_where_roads_will_be_drawn(tiny_url):
     model, roads = model_of([EAST]), RoadTravel(tiny_url)
-    assert prepare(model, roads).finishing_s > 0
-    assert prepare(model, roads, as_request=True).finishing_s == prepare(model).finishing_s == 0
+    assert prepare(model, roads).finishing_s > prepare(model).finishing_s + 0.1
+    undrawn = prepare(model, roads, as_request=True)
+    assert undrawn.finishing_s == prepare(model, as_request=True).finishing_s

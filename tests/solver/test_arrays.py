@@ -1,0 +1,54 @@
+"""What is laid out before a search."""
+
+import numpy as np
+import pytest
+
+from routeopt_tables.model import Guidance
+from routeopt_tables.solver import warm_up
+from routeopt_tables.solver.arrays import build_problem
+from routeopt_tables.solver.crew import Crew
+from routeopt_tables.solver.kernels.bundle import Bundle
+from tests.solver.solving import line, prepared, town
+
+
+def problem_of(tables):
+    warm_up()
+    model, legs = prepared(tables)
+    return build_problem(model, legs, Guidance(), workers=2), legs
+
+
+@pytest.mark.parametrize("count", [1, 33, 1200])
+def test_each_visit_lists_itself_and_then_its_nearest(count):
+    tables = town(count, cost_per_hour=0.0)
+    tables["shipments"] = tables["shipments"].drop("delivery_earliest", "delivery_latest")
+    problem, legs = problem_of(tables)
+    meters = legs.distance_m[0][np.ix_(legs.visit_origin, legs.visit_destination)]
+    listed = np.take_along_axis(meters, problem.neighbours, axis=1)
+    assert (problem.neighbours[:, 0] == np.arange(count)).all()
+    assert np.allclose(listed, np.sort(meters)[:, : listed.shape[1]], rtol=1e-6)
+
+
+def test_visits_at_one_place_do_not_all_list_the_same_few():
+    problem, _ = problem_of(line([{"delivery": 1}] * 500, [{"cost_per_kilometer": 1.0}]))
+    assert all(len(set(row)) == len(row) for row in problem.neighbours.tolist())
+    assert np.bincount(problem.neighbours[:, 1:10].ravel()).max() < 50
+
+
+def cache_lines(bundle):
+    """Of 64 bytes, those that a bundle's own arrays and records touch."""
+    lines = set()
+    for name in bundle._numba_type_.fields.keys() - {"problem", "halt"}:
+        value = getattr(bundle, name)
+        if isinstance(value, Bundle):
+            lines |= cache_lines(value)
+        elif (array := value if isinstance(value, np.ndarray) else value.base).nbytes:
+            first = array.ctypes.data
+            lines |= {*range(first // 64, (first + array.nbytes - 1) // 64 + 1)}
+    return lines
+
+
+def test_no_worker_writes_to_a_cache_line_that_another_uses():
+    problem, _ = problem_of(town(20))
+    with Crew(problem, 4, 0, None) as crew:
+        each = [cache_lines(problem), *(cache_lines(worker.search) for worker in crew.workers)]
+    assert len(set().union(*each)) == sum(map(len, each))

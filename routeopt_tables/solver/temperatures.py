@@ -10,7 +10,7 @@ from .worker import Snapshot
 # As shares of the cost of a mean leg. The end is judged by the legs between two visits, as long
 # legs from a depot would keep it too hot to order a route's stops.
 _HOT, WARM, _COLD, _SQUEEZING = 2.5, 0.25, 0.025, 0.3
-_MELTING, _MELTING_SPREAD = 1.0, 1.6
+_MELTING, _MELTING_SPREAD = 1.5, 2.2
 # A fleet settles at the heat of a share of a vehicle's fixed cost, which may be many legs.
 _FLEET_SHARE, _HOTTEST = 0.4, 8.0
 # A hot plan spreads over more routes than a cold one needs, and where they are nearly full the

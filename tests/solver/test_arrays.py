@@ -52,3 +52,26 @@ def test_no_worker_writes_to_a_cache_line_that_another_uses():
     with Crew(problem, 4, 0, None) as crew:
         each = [cache_lines(problem), *(cache_lines(worker.search) for worker in crew.workers)]
     assert len(set().union(*each)) == sum(map(len, each))
+
+
+def test_the_least_pay_is_for_the_shortest_visits_on_the_cheapest_vehicle():
+    pair = {"pickup": 1, "pickup_duration_s": 600, "delivery": 2, "delivery_duration_s": 1200}
+    shipments = [pair, pair | {"penalty_cost": 4.0}, {"delivery": 3}]
+    problem, _ = problem_of(line(shipments, [{"cost_per_hour": 20.0}, {"cost_per_hour": 50.0}]))
+    assert problem.shipments["least_pay"] == pytest.approx([10, 4, 0])
+
+
+@pytest.mark.parametrize(
+    ("rule", "is_metric"),
+    [
+        ({"excluded_src_tag": "mall", "dst_tag": "mall", "delay_s": 300}, True),
+        ({"src_tag": "mall", "excluded_dst_tag": "mall", "cost": 5.0}, True),
+        ({"src_tag": "mall", "dst_tag": "mall", "cost": 5.0}, False),
+        ({"src_tag": "mall", "dst_tag": "mall", "delay_s": 300}, False),
+        ({"src_tag": "mall", "excluded_dst_tag": "mall", "cost_per_kilometer": 5.0}, False),
+    ],
+)
+def test_a_transition_rule_that_a_detour_can_dodge_makes_shortcuts(rule, is_metric):
+    shipments = [{"delivery": 1, "delivery_tags": ["mall"]}] * 2 + [{"delivery": 2}]
+    problem, _ = problem_of(line(shipments, [{}], transition_attributes=[rule]))
+    assert problem.features.is_metric == is_metric

@@ -1,5 +1,8 @@
 """The phases that follow the first cooling, reached with little work."""
 
+from contextlib import contextmanager
+
+import polars as pl
 import pytest
 
 from routeopt_tables.solver import phases
@@ -51,3 +54,22 @@ def test_a_search_that_melted_by_the_clock_replays(gains, workers):
     work = [step.work for step in timed.progress]
     assert gains
     assert solved(town(200), work=work, workers=workers)[0].routes == timed.routes
+
+
+@pytest.mark.parametrize("penalty", [None, 100.0])
+def test_a_melt_that_squeezes_a_route_out_leaves_a_valid_plan(gains, monkeypatch, penalty):
+    squeeze, fleets = melting.one_vehicle_fewer, []
+
+    @contextmanager
+    def record(workers, plan):
+        with squeeze(workers, plan):
+            yield
+        fleets.extend(plan.active - worker.control.active for worker in workers)
+
+    monkeypatch.setattr(melting, "_SHRINK_CHANCE", 1)
+    monkeypatch.setattr(melting, "one_vehicle_fewer", record)
+    tables = town(120, max_load_kg=500)
+    tables["shipments"] = tables["shipments"].with_columns(penalty_cost=pl.lit(penalty, pl.Float64))
+    _, verdict = solved(tables, work=20_000_000, workers=2)
+    assert 1 in fleets
+    assert verdict.tables["skipped_shipments"].is_empty()

@@ -7,16 +7,18 @@ from ...travel.legs import Legs
 from ..kernels.bundle import new_record
 from ..kernels.problem import ANY_ORDER, FEATURES, ROUTE_TIME, Problem
 from .columns import Array
-from .effects import set_effects
+from .effects import cannot_be_dodged, set_effects
 from .fleet import is_binding, set_breaks, set_kinds, set_limits, vehicle_records
 from .loads import Loads, needs_levels, set_loads
 from .pins import bound_vehicles, set_pins
 from .places import has_no_shortcuts, set_neighbours, set_places, spatial_order, typical_speed
-from .shipments import set_access, set_types, shipment_records
+from .shipments import set_access, set_least_pay, set_types, shipment_records
 from .visits import set_extra_seconds, set_links, set_windows, visit_records
 
 _NEIGHBOURS = 128
 _TINY_STOPS = 12
+# Where each insertion is priced in full, a wider screen adds little to its cost.
+_NEAR, _NEAR_IF_PRICED = 24, 48
 
 
 def build_problem(model: Model, legs: Legs, guidance: Guidance, workers: int) -> Problem:
@@ -28,6 +30,7 @@ def build_problem(model: Model, legs: Legs, guidance: Guidance, workers: int) ->
     gaps = set_windows(model, visits)
     breaks, frequencies = set_breaks(model, vehicles)
     set_pins(model, guidance, visits, shipments, vehicles, breaks)
+    set_least_pay(shipments, visits, vehicles)
     order = spatial_order(legs)
     places, speed = set_places(legs, visits, order, workers), typical_speed(legs)
     loads, limits = set_loads(model, visits, vehicles), set_limits(model, vehicles)
@@ -67,7 +70,7 @@ def build_problem(model: Model, legs: Legs, guidance: Guidance, workers: int) ->
     problem.features.has_levels = needs_levels(loads, vehicles)
     problem.features.arc_speed = places.arc_speed
     _set_features(model, problem, places.longest, speed)
-    problem.features.is_metric = not problem.features.has_effects and has_no_shortcuts(legs)
+    problem.features.is_metric = has_no_shortcuts(legs) and cannot_be_dodged(effects, visits)
     set_neighbours(problem, speed, workers)
     return problem
 
@@ -101,6 +104,8 @@ def _set_features(model: Model, p: Problem, longest: Array, speed: float) -> Non
         | (vehicles["unloading"] != ANY_ORDER)
         | vehicles["has_load_costs"]
     )
+    near = _NEAR_IF_PRICED if vehicles["is_priced"].any() else _NEAR
+    features.near_count = min(near, p.neighbours.shape[1])
     features.has_guides = (
         features.span_rate > 0
         or (vehicles["is_priced"] | (vehicles["per_second"] > 0)).any()

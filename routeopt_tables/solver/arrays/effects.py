@@ -6,6 +6,8 @@ from ...model import Model
 from ..kernels.problem import EFFECT, KINK, NEVER
 from .columns import Array, classify, seconds, values
 
+_MOST_COMPARISONS = 30_000_000
+
 
 def set_effects(model: Model, visits: Array) -> tuple[Array, Array]:
     """Returns the effects and their kinks."""
@@ -58,3 +60,16 @@ def _match(model: Model, side: str, vehicle_column: str) -> tuple[Array, Array]:
         row[holders[wanted or excluded]] = True
         row ^= not wanted
     return classes, matches
+
+
+def cannot_be_dodged(effects: Array, visits: Array) -> bool:
+    """Whether it is sure that no way through a third visit has less cost or delay of this kind."""
+    vias = np.unique(visits[["source_class", "target_class"]][visits["shipment"] >= 0]).tolist()
+    is_by_distance = effects["per_meter"].any() or effects["kink"].any()
+    if is_by_distance or len(vias) * effects.size > _MOST_COMPARISONS:
+        return False
+    return all(
+        (cells <= cells[:, [target]] + cells[source]).all()
+        for cells in (effects["cost"], effects["delay"].astype(np.int64))
+        for source, target in vias
+    )

@@ -46,6 +46,17 @@ def shipment_records(model: Model, skipped: frozenset[int]) -> Array:
     return shipments
 
 
+def set_least_pay(shipments: Array, visits: Array, vehicles: Array) -> None:
+    """It counts the shortest of a shipment's pickups, and of its deliveries."""
+    requests = visits[visits["shipment"] >= 0]
+    stays = np.full((len(shipments), 2), np.inf)
+    ends = requests["shipment"], requests["is_pickup"].astype(int)
+    np.minimum.at(stays, ends, requests["duration"])
+    pay = np.nan_to_num(stays, posinf=0).sum(axis=1) * vehicles["per_second"].min()
+    most = np.where(shipments["is_mandatory"], np.inf, shipments["penalty"])
+    shipments["least_pay"] = np.minimum(pay, most) * (shipments["anchor"] < 0)
+
+
 def set_access(model: Model, shipments: Array, bound_to: dict[int, int]) -> Array:
     """Class shipments by what they cost on each vehicle. Returns those costs.
 

@@ -41,9 +41,22 @@ def _room_to_spend(s: Search, threshold: float) -> float:
     return room
 
 
+@inlined
+def _sure_cost(s: Search) -> float:
+    """What the pool will cost wherever it goes: the pay for its visits, unless they fill waits."""
+    cost = 0.0
+    for slot in range(s.control.pool_count):
+        cost += s.problem.shipments[s.pool[slot].shipment].least_pay
+    for index in range(s.control.touched_count if cost else 0):
+        v = s.touched[index]
+        vehicle, route = s.problem.vehicles[v], s.now.routes[v]
+        cost -= vehicle.per_second * max(0, route.duration - s.now.guides[vehicle.end].offset)
+    return cost
+
+
 @kernel
-def recreate(s: Search, room: float) -> bool:
-    """Insert the pool in order. False as soon as that has cost more than `room`."""
+def recreate(s: Search, room: float, sure_cost: float) -> bool:
+    """Insert the pool in order. False once that has cost, or is sure to, more than `room`."""
     p, control = s.problem, s.control
     for slot in range(control.pool_count):
         index = s.pool[slot].shipment
@@ -51,7 +64,10 @@ def recreate(s: Search, room: float) -> bool:
         penalty = shipment.penalty * control.penalty_scale
         is_needed = shipment.is_mandatory or shipment.anchor >= 0
         is_squeezed = control.is_squeezing and s.per_shipment[index].weight > 0
-        allowance = room if is_needed or is_forced or is_squeezed else min(room, penalty)
+        sure_cost -= shipment.least_pay
+        allowance = room - max(0.0, sure_cost)
+        if not (is_needed or is_forced or is_squeezed):
+            allowance = min(allowance, penalty)
         v, may_open = control.forced_vehicle, control.active < control.max_active
         is_forced &= v >= 0 and (may_open or s.now.routes[v].size > 0)
         for attempt in range(1 - is_forced, 2):
@@ -66,7 +82,7 @@ def recreate(s: Search, room: float) -> bool:
             return False
         else:
             room -= inf if is_needed and room < inf else penalty
-        if room <= 0 or s.halt[0]:
+        if room <= max(0.0, sure_cost) or s.halt[0]:
             return False
     return True
 
@@ -158,7 +174,9 @@ def anneal(s: Search) -> None:
         # Inserting does not mend a route that a splice has left late or overloaded.
         is_hopeful = features.is_tiny or not (control.is_spliced and control.broken_count)
         room = _room_to_spend(s, threshold + tax * (active - control.active))
-        is_whole = is_hopeful and recreate(s, room)
+        # A thorough move counts on nothing, as visits may fill the waits of other routes too.
+        sure_cost = 0.0 if control.is_thorough else _sure_cost(s)
+        is_whole = is_hopeful and recreate(s, room, sure_cost)
         is_whole &= not control.broken_count
         if is_whole and is_joint:
             is_whole = time_whole_plan(s)

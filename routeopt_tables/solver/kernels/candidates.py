@@ -14,11 +14,11 @@ from .scan_pair import scan_pair
 from .scan_single import scan_single
 from .state import CHOICE, Search
 
-_NEIGHBOURS = 24  # a visit is tried on the routes of this many of its nearest visits
 # A pair is tried on the routes that are very near one of its ends, or fairly near both.
 _VERY_NEAR = 5
 _FAIRLY_NEAR = 40
-_SHORT_ROUTE = 30  # on a longer route, only beside those visits and at its ends
+# On a longer route, a single visit is tried only at the ends and beside this many neighbours.
+_SHORT_ROUTE, _BESIDE = 30, 24
 _KINDS = 16  # and on empty vehicles of at most this many kinds
 
 
@@ -127,20 +127,31 @@ def _list_near_pair(s: Search, first: int, second: int) -> int:
 
 
 @inlined
+def _scan_beside(s: Search, v: int, visit: int, neighbour: int) -> None:
+    """The legs to and from a neighbour, unless they were tried beside another."""
+    previous, stamp = int64(s.now.nodes[neighbour].previous), s.control.stamp
+    is_new = s.per_leg[previous].stamp != stamp
+    count = int(is_new) + int(s.per_leg[neighbour].stamp != stamp)
+    s.per_leg[previous].stamp = s.per_leg[neighbour].stamp = stamp
+    if count:
+        _set_services(s, v, visit, -1)
+        scan_single(s, v, visit, previous if is_new else neighbour, count, _is_typed(s, visit))
+
+
+@inlined
 def scan_near(s: Search, first: int, second: int) -> None:
     p, nodes, control = s.problem, s.now.nodes, s.control
-    ranks = min(_NEIGHBOURS, p.neighbours.shape[1]) if second < 0 else 0
+    ranks = p.features.near_count if second < 0 else 0
     count = _list_near_pair(s, first, second) if second >= 0 else 0
     for rank in range(1, ranks):
         count = _note_route(s, nodes[p.neighbours[first, rank]].route, p.demands[first, 0], count)
     _scan_listed(s, count, first, second, False)
     control.work += ranks // 2
-    for rank in range(1, ranks if control.open_stamp == control.stamp else 0):
+    for rank in range(1, min(ranks, _BESIDE) if control.open_stamp == control.stamp else 0):
         neighbour = int64(p.neighbours[first, rank])
         v = nodes[neighbour].route
         if s.per_vehicle[v].open_stamp == control.stamp and not p.visits[neighbour].is_locked:
-            _set_services(s, v, first, second)
-            scan_single(s, v, first, nodes[neighbour].previous, 2, _is_typed(s, first))
+            _scan_beside(s, v, first, neighbour)
 
 
 @inlined

@@ -28,6 +28,7 @@ _MOST_ESCORTS = 6
 _MOST_REPAIRS = 3
 _MOST_LATE = 12
 _MOST_TRIMMED = 40
+_HASTY_SHORTLIST = 2  # once it is full, its last offer bounds the scans
 _UNTRIMMED, _LONG_ROUTE = 30, 120  # visits; plain ruin shortens a short route well enough
 
 # The chances of the moves that plain ruin and greedy insertion cannot stand in for.
@@ -45,6 +46,7 @@ _ESCORT_CHANCE = 0.3  # bring a shipment and the company that it needs to one ro
 _WILD_CHANCE = 0.4  # in a tiny model, insert with no regard for the rules until the end
 _CHAIN_CHANCE = 0.3  # and then, where legs are closed, in the order of a walk
 _THOROUGH_CHANCE = 0.02  # try every route, not only the near ones
+_HASTY_CHANCE = 0.8  # price only the likeliest few positions
 _WAITING_CHANCE = 0.1  # retry the waiting shipments; when squeezing, every move does
 _RANDOM_ORDER_CHANCE = 0.36
 _URGENCY_CHANCE = 0.7  # insert first what must be served
@@ -121,7 +123,7 @@ def begin_move(s: Search) -> None:
     control.forced_count, control.forced_vehicle, control.broken_count = 0, -1, 0
     control.may_open, control.is_wild, control.is_spliced = True, False, False
     control.blink_rate, control.is_thorough = _BLINK_RATE, s.problem.features.is_tiny
-    control.is_building = False
+    control.is_building, control.shortlist = False, len(s.offers) - 1
 
 
 @inlined
@@ -183,6 +185,9 @@ def ruin(s: Search, temperature: float) -> None:
     begin_move(s)
     seed = _pick_seed(s)
     control.is_thorough |= uniform(s) < _THOROUGH_CHANCE
+    is_hard = control.is_thorough or control.is_squeezing or control.waiting_count
+    if not is_hard and uniform(s) < _HASTY_CHANCE:
+        control.shortlist = _HASTY_SHORTLIST
     if p.features.is_tiny:
         control.blink_rate = 0.5 * uniform(s) ** 3
     _disturb(s, seed, temperature)

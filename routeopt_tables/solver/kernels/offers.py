@@ -28,7 +28,7 @@ def offer(
     control, offers = s.control, s.offers
     if not cost < control.bound or uniform(s) < control.blink_rate:
         return
-    room = len(offers) - 1
+    room = control.shortlist
     slot = min(control.offer_count, room - 1)
     control.offer_count = slot + 1
     while slot and offers[slot - 1].cost > cost:

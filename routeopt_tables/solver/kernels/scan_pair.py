@@ -33,11 +33,8 @@ class _Pickup(NamedTuple):
 
 
 @kernel
-def _measure_deliveries(s: Search, v: int, delivery: int, head: int) -> float:
-    """Note the delivery's detour in each leg, and the least from there on, hourly pay included.
-
-    Returns the least of all.
-    """
+def _measure_deliveries(s: Search, v: int, delivery: int, head: int) -> None:
+    """Note the delivery's detour in each leg, and the least from there on, hourly pay included."""
     nodes, new, features = s.now.nodes, s.now.nodes[delivery], s.problem.features
     following, least, per_second = s.problem.vehicles[v].end, inf, s.problem.vehicles[v].per_second
     while following != head:
@@ -61,7 +58,6 @@ def _measure_deliveries(s: Search, v: int, delivery: int, head: int) -> float:
                 )
             s.control.work += 3
         note.least_detour, following = least, after
-    return least
 
 
 @kernel
@@ -198,9 +194,9 @@ def scan_pair(s: Search, v: int, first: int, delivery: int, head: int, is_barred
     p, nodes, control = s.problem, s.now.nodes, s.control
     vehicle, features, new = p.vehicles[v], p.features, nodes[first]
     control.work += 10 + s.now.routes[v].size
-    least = _measure_deliveries(s, v, delivery, head) - vehicle.per_second * s.now.routes[v].wait
-    if features.is_metric and s.per_vehicle[v].entry_cost + least >= control.bound:
-        return
+    # Without shortcuts, a pair costs at least the detour of one visit and the stay at the other.
+    least = s.per_vehicle[v].entry_cost + vehicle.per_second * (new.service - s.now.routes[v].wait)
+    _measure_deliveries(s, v, delivery, head)
     has_ride_limit = p.shipments[p.visits[first].shipment].has_ride_limit
     ride = ride_limit(s, v, first, delivery) if has_ride_limit else 4 * NEVER
     following, aboard, is_past_head = vehicle.start, 0, False
@@ -211,6 +207,8 @@ def scan_pair(s: Search, v: int, first: int, delivery: int, head: int, is_barred
             aboard += 1 if p.visits[after].is_pickup else -1
         if not is_past_head or (is_barred and s.per_leg[after].is_barred):
             continue
+        if features.is_metric and least + s.per_leg[after].least_detour >= control.bound:
+            break
         if features.has_times:
             if before.early + before.service > new.late:
                 break
@@ -239,7 +237,7 @@ def scan_pair(s: Search, v: int, first: int, delivery: int, head: int, is_barred
             meters_in + meters_out - before.meters,
             cost_in + cost_out - before.cost,
         )
-        floor = pickup.cost + least_time_cost(s, v, pickup.shift)
+        floor = pickup.cost + least_time_cost(s, v, pickup.shift + nodes[delivery].service)
         if features.is_metric and floor >= control.bound:
             continue
         span, offset = Span(0.0, 0.0, 0.0, 0.0, 0.0), 0
@@ -248,7 +246,8 @@ def scan_pair(s: Search, v: int, first: int, delivery: int, head: int, is_barred
             span = join(s, head_span(s, after), window_span(s, first, time, offset))
             if features.is_metric and pickup.cost + span.strain >= control.bound:
                 continue
-        if aboard == 0 or vehicle.unloading == LAST_IN_FIRST_OUT:
+        may_fit = s.per_leg[after].detour < inf or control.is_thorough or not features.is_metric
+        if may_fit and (aboard == 0 or vehicle.unloading == LAST_IN_FIRST_OUT):
             _deliver_at_once(s, v, pickup, delivery, span, offset, ride)
         if following != vehicle.end:
             _deliver_later(s, v, pickup, delivery, span, ride, is_barred)

@@ -117,6 +117,7 @@ CONTROL = record(
     broken_count=int64,
     pool_count=int64,
     blink_rate=float64,
+    shortlist=int64,  # the most offers to price at a time
     is_thorough=bool_,  # try every route
     is_building=bool_,  # try every route whenever no near one will do
     forced_count=int64,  # this many shipments go to `forced_vehicle`, whatever they cost
@@ -171,6 +172,7 @@ PER_VEHICLE = record(
 # Scratch values of the leg that follows a node.
 PER_LEG = record(
     is_barred=bool_,
+    stamp=int64,  # of the last insertion that has tried it beside a neighbour
     detour=float64,
     least_detour=float64,
     meters=float64,

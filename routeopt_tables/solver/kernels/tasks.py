@@ -92,7 +92,7 @@ def _construct(s: Search) -> None:
         control.forced_count = control.pool_count
         control.blink_rate, control.is_building = 0.0, True
         control.is_thorough = p.features.visit_count <= _MOST_BUILT_THOROUGHLY
-        recreate(s, inf)
+        recreate(s, inf, 0.0)
         keep_move(s, 0.0)
     for v in range(len(p.vehicles)):
         _mend(s, v)

@@ -14,11 +14,13 @@ from ..rounds import Rounds
 from ..temperatures import melting_heats
 from ..worker import Snapshot
 from . import areas
+from .squeezing import has_room_to_shrink, one_vehicle_fewer
 
-_PART_VISITS, _PART_SPREAD, _PART_ROUTES = 200, 1.5, 3
+_PART_VISITS, _PART_SPREAD, _PART_ROUTES = 200, 1.8, 3
 _TRIES = 18  # how often a visit is melted
 _LEAST_MOVES = 40  # for each of a part's visits
 _HOT_SHARE = 0.6
+_SHRINK_CHANCE = 0.2  # heat alone seldom empties a route whose visits fit nowhere else as it is
 _LEAST_WORK = 2_000_000  # shorter rounds would spend their time in Python
 _BLUR = 0.3  # of distances, so that the same seed gives other parts
 
@@ -48,8 +50,15 @@ def melt_parts(rounds: Rounds, share: float) -> None:
             worker.own(*part)
         work = max(_LEAST_WORK, work_per_visit * max(w.control.seed_count for w in workers))
         melting, setting = melting_heats(p, plan, random)
-        if not rounds.play(melting, _HOT_SHARE * work * (rounds.pace.left - work / 2 > kept)):
-            return
+        hot_work = _HOT_SHARE * work * (rounds.pace.left - work / 2 > kept)
+        shrinking = [
+            worker
+            for worker, part in zip(workers, parts, strict=True)
+            if random.random() < _SHRINK_CHANCE and has_room_to_shrink(p, plan, part.vehicles)
+        ]
+        with one_vehicle_fewer(shrinking, plan):
+            if not rounds.play(melting, hot_work):
+                return
         rounds.close()
         if not rounds.play(setting, (1 - _HOT_SHARE) * work):
             return

@@ -1,11 +1,15 @@
 """Squeeze the shipments that are left out into the plan, and vehicles out of it."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
 import numpy as np
 
+from ..arrays.columns import Array
 from ..kernels.problem import Problem
 from ..rounds import Rounds, cheapest
 from ..temperatures import squeezing_heat
-from ..worker import Snapshot
+from ..worker import Snapshot, Worker
 
 # Shares of the work that squeezing may take in all, and without a gain.
 _MOST_SHARE, _PATIENCE = 0.6, 0.2
@@ -42,6 +46,25 @@ def squeeze(rounds: Rounds) -> None:
     rounds.share(plan)
 
 
+@contextmanager
+def one_vehicle_fewer(workers: Sequence[Worker], plan: Snapshot) -> Iterator[None]:
+    """Meanwhile, each of these workers squeezes its shortest route into its others."""
+    for worker in workers:
+        worker.control.fewest_active = plan.active - 1
+        worker.control.is_squeezing = worker.control.is_shrinking = True
+    yield
+    for worker in workers:
+        worker.control.is_squeezing = worker.control.is_shrinking = False
+        # Optional shipments of the emptied route need not be served from now on.
+        worker.search.per_shipment["weight"] = 0
+
+
+def has_room_to_shrink(p: Problem, plan: Snapshot, vehicles: Array) -> bool:
+    """Whether the loads of these vehicles, a mask, would fit into one fewer of those in use."""
+    used = vehicles & (plan.arrays["routes"]["size"] > 0)
+    return _fewest_for_loads(plan.arrays["cargo"]["net"][used], p.capacities[used]) < used.sum()
+
+
 def _fewest_vehicles(p: Problem, plan: Snapshot) -> int:
     """How far it is worth trying to shrink the fleet: not at all unless fixed costs weigh most."""
     routes = plan.arrays["routes"]
@@ -49,6 +72,9 @@ def _fewest_vehicles(p: Problem, plan: Snapshot) -> int:
     fixed = p.vehicles["fixed_cost"][used].sum()
     if p.features.is_tiny or fixed <= routes["cost"][used].sum() - fixed:
         return len(p.vehicles)
-    loads = np.abs(plan.arrays["cargo"]["net"].sum(axis=0))
-    room = np.cumsum(-np.sort(-p.capacities.astype(float), axis=0), axis=0)
-    return 1 + int((room < loads).sum(axis=0).max(initial=0))
+    return _fewest_for_loads(plan.arrays["cargo"]["net"], p.capacities)
+
+
+def _fewest_for_loads(loads: Array, capacities: Array) -> int:
+    room = np.cumsum(-np.sort(-capacities.astype(float), axis=0), axis=0)
+    return 1 + int((room < np.abs(loads.sum(axis=0))).sum(axis=0).max(initial=0))

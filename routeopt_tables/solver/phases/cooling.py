@@ -7,7 +7,8 @@ from ..temperatures import Heat, cooling_heat
 from ..worker import Snapshot, Worker
 from . import areas
 
-# Workers that all search the whole plan go on from the best one's this many times.
+# Workers that all search the whole plan go on from the best one's this many times. With work to
+# spare they keep apart, as a lead is then mostly noise, and the better of their ends gains more.
 _MEETINGS = 10
 _GAUGING_ROUNDS = 2  # by then the speed of the search is known
 
@@ -25,7 +26,8 @@ def cool(rounds: Rounds, hottest: float, share_of: Callable[[float], float]) -> 
         if area_count > 1:
             cooler = _cool_areas(rounds, plan, area_count, heat, work)
         else:
-            cooler = _cool_whole(rounds, heat, work, (step + 1) % (count // _MEETINGS) == 0)
+            is_meeting = share == 1 and (step + 1) % (count // _MEETINGS) == 0
+            cooler = _cool_whole(rounds, heat, work, is_meeting)
         if cooler is None:
             return
         plan = cooler

@@ -19,7 +19,6 @@ import polars as pl
 import urllib3
 
 from routeopt_tables.model import Model, build_model
-from routeopt_tables.travel import GeodesicTravel
 from routeopt_tables.travel.roads import RoadTravel
 from routeopt_tables.travel.roads.graph import OwnGraph
 from routeopt_tables.travel.roads.server import Server
@@ -113,13 +112,8 @@ def _read_matrix(folder: Path) -> None:
     print(f"stored matrix, 25,000,000 rows: {seconds:.1f} s, {peak_gb:.2f} GB at the peak")
 
 
-def geodesic(folder: Path) -> None:
-    model = valley_model(10_000)
-    print(f"geodesic, 10,000 places: {timed(lambda: GeodesicTravel().measure(model)):.1f} s")
-
-
 def main() -> None:
-    parts = {part.__name__: part for part in (roads, stored, geodesic)}
+    parts = {part.__name__: part for part in (roads, stored)}
     parser = argparse.ArgumentParser(prog="python -m benchmarks.travel", description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=list(parts), default=list(parts))
     for name in parser.parse_args().parts:

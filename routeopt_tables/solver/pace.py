@@ -11,16 +11,16 @@ from collections.abc import Callable, Sequence
 from .kernels.problem import Problem
 from .options import SearchOptions
 
-_LEAST_WORK, _THOUSAND_WORK = 8_000_000, 750_000_000
+_LEAST_WORK, _THOUSAND_WORK = 8_000_000, 600_000_000
 _MOST_BOOST = 8
-_LONG_ROUTE, _MOST_FOR_LENGTH = 70, 1.7
+_LONG_ROUTE, _MOST_FOR_LENGTH = 70, 2.1
 _WORK_PER_SECOND = 150_000_000  # a first guess, until a round has been timed
 
 
 def default_work(problem: Problem, routes: int) -> int:
     """The work of a search that is to return fast: a few seconds' worth for 1,000 shipments."""
     count = len(problem.shipments)
-    work = _THOUSAND_WORK * (count / 1000) ** 0.7 * min(1.0, count / 100)
+    work = _THOUSAND_WORK * (count / 1000) ** 0.6 * min(1.0, count / 100)
     work += _LEAST_WORK * min(1.0, count / 4)
     if problem.vehicles["is_priced"].any() or problem.features.span_rate > 0:
         # Such moves take longer, and small models can afford to make up for it.

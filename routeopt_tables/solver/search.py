@@ -100,7 +100,7 @@ def solve(
 
 def _timetable_seconds(problem: Problem, timeout_s: float) -> float:
     """The time to keep back for the timetable."""
-    seconds = 0.02 + 2e-5 * len(problem.visits) * (1 + 4 * problem.vehicles["is_priced"].any())
+    seconds = 0.02 + 1e-5 * len(problem.visits) * (1 + 4 * problem.vehicles["is_priced"].any())
     if may_need_exact_solver(problem):
         seconds += 1.5 + 0.002 * len(problem.visits)
     return min(seconds, timeout_s / 6)

@@ -1,4 +1,4 @@
-"""How fast legs are measured: on roads, from the cache, from a stored matrix, in straight lines."""
+"""How fast legs are measured: on roads, from the cache, and from a stored matrix."""
 
 import argparse
 import multiprocessing

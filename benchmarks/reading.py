@@ -18,9 +18,9 @@ from google.maps import routeoptimization_v1 as api
 from google.protobuf import json_format
 
 from routeopt_tables import InputError, request_to_tables
-from routeopt_tables.api.reading import read_request
-from routeopt_tables.api.syntax import MAX_BYTES
-from routeopt_tables.api.writing import request_bytes
+from routeopt_tables.api.codec.reading import read_request
+from routeopt_tables.api.codec.syntax import MAX_BYTES
+from routeopt_tables.api.codec.writing import request_bytes
 
 
 def matrix_request(places: int) -> dict:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from routeopt_tables.api.batch import Job
+from routeopt_tables.api.batch.jobs import Job
 from routeopt_tables.api.optimize import Answer
 from routeopt_tables.errors import InputError
 from routeopt_tables.ingest import Clock

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import dagster as dg
 
 from routeopt_tables.api import uris
-from routeopt_tables.api.batch import job_for_file, solve_job, write_response
+from routeopt_tables.api.batch.jobs import job_for_file, solve_job, write_response
 from routeopt_tables.errors import InputError
 from routeopt_tables.settings import Settings
 from routeopt_tables.warehouse.planning import travel_of

@@ -13,7 +13,7 @@ import polars as pl
 from . import stages
 from .errors import InputError
 from .ingest import Clock, ReadOptions, typed_tables
-from .ingest.names import plain_name
+from .ingest.columns.names import plain_name
 from .plan import Plan
 from .schema import MODEL_TABLES
 from .travel import TravelSource

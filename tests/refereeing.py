@@ -5,11 +5,11 @@ import os
 from functools import cache
 from pathlib import Path
 
-from routeopt_tables.api.labels import resolve_labels
-from routeopt_tables.api.messages import to_json
+from routeopt_tables.api.codec.messages import to_json
+from routeopt_tables.api.codec.reading import read_request, read_response
+from routeopt_tables.api.codec.shapes import REQUEST, RESPONSE
+from routeopt_tables.api.mapping.labels import resolve_labels
 from routeopt_tables.api.optimize import answer
-from routeopt_tables.api.reading import read_request, read_response
-from routeopt_tables.api.shapes import REQUEST, RESPONSE
 from routeopt_tables.settings import Settings
 from routeopt_tables.travel import GeodesicTravel
 

@@ -57,8 +57,8 @@ def command(
     if not warehouse and (service_date or timezone):
         raise click.UsageError("--date and --timezone need --warehouse.")
     from routeopt_tables import solver
-    from routeopt_tables.api.batch import jobs_at
-    from routeopt_tables.api.batch_pool import Work, run_batch
+    from routeopt_tables.api.batch.jobs import jobs_at
+    from routeopt_tables.api.batch.pool import Work, run_batch
     from routeopt_tables.settings import Settings
 
     models, publish = jobs_at(source, output), None

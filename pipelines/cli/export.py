@@ -42,8 +42,8 @@ def command(
     request, of the tables as they are now.
     """
     check_choice(service_date, region, run_id)
-    from routeopt_tables.api.exporting import export_partition
-    from routeopt_tables.api.writing import request_bytes, response_bytes, write_file
+    from routeopt_tables.api.codec.writing import request_bytes, response_bytes, write_file
+    from routeopt_tables.api.mapping.exporting import export_partition
     from routeopt_tables.plan import Plan
     from routeopt_tables.warehouse import Warehouse
     from routeopt_tables.warehouse.snapshot import take_snapshot

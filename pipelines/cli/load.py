@@ -86,7 +86,7 @@ def command(
     if flags["standing"] and flags["service_date"]:
         raise click.UsageError("--standing means every date; leave --date out.")
     from routeopt_tables.ingest import Clock, ReadOptions, read_paths, read_query, table_named
-    from routeopt_tables.ingest.names import plain_name
+    from routeopt_tables.ingest.columns.names import plain_name
     from routeopt_tables.schema import MODEL_TABLES
     from routeopt_tables.warehouse import Warehouse
     from routeopt_tables.warehouse.loading import load_sheets

@@ -48,10 +48,10 @@ def command(
     """
     started_at = time.monotonic()
     _collect_garbage_seldom()
+    from routeopt_tables.api.codec.reading import naming, read_request, read_stream
+    from routeopt_tables.api.codec.writing import check_destination, response_bytes, write_file
     from routeopt_tables.api.optimize import answer
-    from routeopt_tables.api.reading import naming, read_request, read_stream
     from routeopt_tables.api.uris import is_text_name
-    from routeopt_tables.api.writing import check_destination, response_bytes, write_file
     from routeopt_tables.settings import Settings
 
     if output:

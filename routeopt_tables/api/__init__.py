@@ -1,6 +1,6 @@
 """The API's messages to and from tables, and its methods."""
 
-from .checking import Verdict, check_response
+from .checking.verdict import Verdict, check_response
 from .loading import load_request
 from .optimize import optimize_tours, request_to_tables
 

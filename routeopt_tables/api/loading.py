@@ -8,11 +8,11 @@ from ..errors import InputError
 from ..plan import Plan
 from ..stages import check_places
 from ..validation import Code, Finding, findings_table
-from .checking import verdict_on
-from .given_details import with_own_details
-from .given_plan import read_plan
+from .checking.given_details import with_own_details
+from .checking.given_plan import read_plan
+from .checking.verdict import verdict_on
+from .codec.reading import Source, naming, read_request, read_response
 from .optimize import prepare_request
-from .reading import Source, naming, read_request, read_response
 
 _MOST_FAULTS_SHOWN = 20
 

@@ -14,12 +14,12 @@ from ..settings import DEFAULT_SETTINGS, Settings
 from ..stages import DETECT, Problem, assemble, check_places, measure, prepare, search, warnings_of
 from ..travel import TravelSource
 from ..validation import Code, Finding, ValidationError, findings_table
-from .messages import to_message
-from .reading import Source, naming, read_request
+from .codec.messages import to_message
+from .codec.reading import Source, naming, read_request
+from .codec.shapes import Document
+from .mapping.response import plan_to_response, validation_errors
+from .mapping.to_tables import flatten
 from .refreshing import redrawn_routes
-from .response import plan_to_response, validation_errors
-from .shapes import Document
-from .to_tables import flatten
 
 
 class Answer(NamedTuple):

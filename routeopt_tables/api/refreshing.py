@@ -7,8 +7,8 @@ from ..replanning import injected_routes
 from ..stages import Problem, require_travel
 from ..travel.polylines import encode, joined
 from ..travel.source import Line
-from .labels import resolve_labels
-from .shapes import Document
+from .codec.shapes import Document
+from .mapping.labels import resolve_labels
 
 
 def redrawn_routes(request: Document, problem: Problem) -> list[Document]:

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..errors import InputError, RouteoptError, RunError
-from .reading import read_file
-from .syntax import MAX_BYTES, too_large
-from .writing import write_file
+from .codec.reading import read_file
+from .codec.syntax import MAX_BYTES, too_large
+from .codec.writing import write_file
 
 OBJECT_STORES = ("gs://", "s3://")
 TEXT_SUFFIXES = (".txtpb", ".textproto", ".pbtxt")

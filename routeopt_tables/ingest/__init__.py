@@ -1,7 +1,7 @@
 """People's files and frames as typed model tables."""
 
 from .batch import Batch, make_batch, type_sheets
-from .names import table_named
+from .columns.names import table_named
 from .options import Clock, ReadOptions, Scope
 from .sheet import Sheet
 from .single import read_instant, standing_on, typed_tables

@@ -7,12 +7,12 @@ import polars as pl
 
 from ..errors import InputError
 from ..schema.warehouse import REJECTED_ROWS
-from .bad_rows import refusal, rejected_rows
-from .cells import type_cells
-from .doubts import doubts_about
-from .headers import PARTITION_COLUMNS, name_columns, own_columns
+from .cells.conversion import type_cells
+from .cells.references import Lookup, resolve_references
+from .checks.bad_rows import refusal, rejected_rows
+from .checks.warnings import doubts_about
+from .columns.headers import PARTITION_COLUMNS, name_columns, own_columns
 from .options import ClockOf, ReadOptions, Scope
-from .references import Lookup, resolve_references
 from .sheet import ROW, Sheet
 
 _SHEET = "__sheet__"
@@ -117,7 +117,9 @@ def _together(sheets: Sequence[Sheet], without_bad_rows: bool) -> dict[str, pl.D
 
 def _check(sheets: Sequence[Sheet], without_bad_rows: bool) -> bool:
     """Note the rows that break a rule, and tell whether there were any."""
-    from .rules import broken_rules  # with NumPy behind it, which a query should not wait for
+    from .checks.rules import (
+        broken_rules,  # with NumPy behind it, which a query should not wait for
+    )
 
     # An unreadable cell is now empty, which would be reported a second time.
     unreadable = [set(sheet.bad_rows()[ROW]) for sheet in sheets]

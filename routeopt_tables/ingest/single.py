@@ -9,14 +9,14 @@ from typing import Any
 import polars as pl
 
 from ..errors import InputError
-from .bad_rows import refusal
 from .batch import type_sheets
-from .headers import PARTITION_COLUMNS
-from .names import table_named
+from .cells.times import on_date
+from .checks.bad_rows import refusal
+from .columns.headers import PARTITION_COLUMNS
+from .columns.names import table_named
 from .options import Clock, ReadOptions, Scope
 from .sheet import ROW, Sheet
 from .sources import read_data, read_paths
-from .times import on_date
 
 
 def typed_tables(

@@ -9,10 +9,10 @@ import polars as pl
 
 from ..errors import InputError
 from ..schema import Table
-from .decoding import to_utf8
-from .headers import PARTITION_COLUMNS
-from .json_lines import read_json_lines
-from .names import table_called, table_named
+from .columns.headers import PARTITION_COLUMNS
+from .columns.names import table_called, table_named
+from .formats.decoding import to_utf8
+from .formats.json_lines import read_json_lines
 from .options import ReadOptions
 from .sheet import Sheet
 
@@ -107,7 +107,7 @@ def _read_file(path: Path, options: ReadOptions, default: Table | None = None) -
     try:
         path.stat()  # a missing file is named as such, whatever it is called
         if suffix in (".xlsx", ".xlsm"):
-            from .workbook import read_workbook
+            from .formats.workbook import read_workbook
 
             sheets = read_workbook(path, table, options.worksheet)
             return [sheet for sheet in sheets if not options.table or sheet.table is table]
@@ -133,7 +133,7 @@ def _read_parquet(path: Path, table: Table) -> Sheet:
 
 
 def _read_text(path: Path, table: Table, encoding: str | None) -> Sheet:
-    from .delimited import read_delimited
+    from .formats.delimited import read_delimited
 
     if path.stat().st_size > MAX_TEXT_BYTES:
         raise InputError(f"{path} is over the limit of 4 GiB for text; convert it to Parquet")

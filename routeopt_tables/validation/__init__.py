@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from itertools import chain
 
 from ..model import Model
-from . import (
+from .codes import Code
+from .errors import (
     durations,
     injected,
     loads,
     matrices,
-    mistakes,
     options,
     places,
     references,
@@ -23,12 +23,12 @@ from . import (
     vehicles,
     windows,
 )
-from .codes import Code
+from .errors.injected import pinned_route_findings
+from .errors.travel import further_travel_findings, travel_findings
 from .findings import Finding, ValidationError, findings_table, request_finding
-from .injected import pinned_route_findings
-from .road_options import road_option_warnings
 from .rule import apply_rules, most_errors
-from .travel_faults import further_travel_findings, travel_findings
+from .warnings import model as model_warnings
+from .warnings.road_options import road_option_warnings
 
 __all__ = [
     "Code",
@@ -71,7 +71,7 @@ def validate(
     most = most_errors(model)
     if errors := rule_errors(model, most, as_request=as_request, known=known):
         return errors + further_travel_findings(model, errors, most - len(errors), as_request)
-    return [*known, *apply_rules(model, mistakes.check(model, as_request), most, as_request)]
+    return [*known, *apply_rules(model, model_warnings.check(model, as_request), most, as_request)]
 
 
 def rule_errors(

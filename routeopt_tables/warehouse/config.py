@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from ..errors import InputError
 from ..ingest import Clock
-from ..ingest.decoding import to_utf8
+from ..ingest.formats.decoding import to_utf8
 from ..limits import MAX_SEED, MAX_TIMEOUT_S, MAX_WORKERS
 from ..travel.roads import without_secrets
 

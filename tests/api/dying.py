@@ -2,7 +2,7 @@
 
 import os
 
-from routeopt_tables.api.batch_pool import Outcome
+from routeopt_tables.api.batch.pool import Outcome
 
 
 def process_id_or_death(job):

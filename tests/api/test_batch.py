@@ -10,10 +10,10 @@ from routeopt_pipelines import request_folder
 from routeopt_pipelines.resources import RouteoptResource
 from routeopt_tables import InputError
 from routeopt_tables.api import uris
-from routeopt_tables.api.batch import Job, jobs_at
-from routeopt_tables.api.batch_pool import Work, run_batch
-from routeopt_tables.api.reading import read_request
-from routeopt_tables.api.writing import request_bytes
+from routeopt_tables.api.batch.jobs import Job, jobs_at
+from routeopt_tables.api.batch.pool import Work, run_batch
+from routeopt_tables.api.codec.reading import read_request
+from routeopt_tables.api.codec.writing import request_bytes
 from routeopt_tables.settings import Settings
 from tests.api.dying import process_id_or_death
 from tests.api.town import changed, road, save, town

@@ -2,9 +2,9 @@ import pytest
 
 from routeopt_tables import InputError, check_response
 from routeopt_tables.api import load_request
-from routeopt_tables.api.messages import to_json
-from routeopt_tables.api.response import plan_to_response
-from routeopt_tables.api.shapes import RESPONSE
+from routeopt_tables.api.codec.messages import to_json
+from routeopt_tables.api.codec.shapes import RESPONSE
+from routeopt_tables.api.mapping.response import plan_to_response
 from routeopt_tables.travel import GeodesicTravel
 from tests.api.everything import everything
 from tests.api.town import at, changed, injected, road, town

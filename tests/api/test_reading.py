@@ -13,11 +13,11 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from routeopt_tables import InputError, request_to_tables
-from routeopt_tables.api import json_syntax, text_syntax
-from routeopt_tables.api.messages import proto_text, to_json, to_message
-from routeopt_tables.api.reading import read_request
-from routeopt_tables.api.shapes import REQUEST
-from routeopt_tables.api.syntax import MAX_BYTES
+from routeopt_tables.api.codec import json_syntax, text_syntax
+from routeopt_tables.api.codec.messages import proto_text, to_json, to_message
+from routeopt_tables.api.codec.reading import read_request
+from routeopt_tables.api.codec.shapes import REQUEST
+from routeopt_tables.api.codec.syntax import MAX_BYTES
 from tests.api.everything import everything
 from tests.api.town import changed, road, save, town
 

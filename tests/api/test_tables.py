@@ -8,11 +8,11 @@ import pytest
 from google.maps import routeoptimization_v1 as api
 
 from routeopt_tables import ValidationError, request_to_tables
-from routeopt_tables.api.exporting import export_partition
-from routeopt_tables.api.messages import to_json
+from routeopt_tables.api.codec.messages import to_json
+from routeopt_tables.api.codec.reading import read_request
+from routeopt_tables.api.codec.shapes import REQUEST
+from routeopt_tables.api.mapping.exporting import export_partition
 from routeopt_tables.api.optimize import prepare_request
-from routeopt_tables.api.reading import read_request
-from routeopt_tables.api.shapes import REQUEST
 from routeopt_tables.model import build_model
 from routeopt_tables.schema import MODEL_TABLES
 from routeopt_tables.stages import measure, prepare

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pytest
 
-from routeopt_tables.api.exporting import export_partition
-from routeopt_tables.api.messages import to_json
-from routeopt_tables.api.shapes import REQUEST, RESPONSE
+from routeopt_tables.api.codec.messages import to_json
+from routeopt_tables.api.codec.shapes import REQUEST, RESPONSE
+from routeopt_tables.api.mapping.exporting import export_partition
 from routeopt_tables.evaluation import evaluate
 from routeopt_tables.plan import Plan
 from tests import refereeing

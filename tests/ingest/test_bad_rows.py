@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 from routeopt_tables import InputError
-from routeopt_tables.ingest import rules
+from routeopt_tables.ingest.checks import rules
 from tests.desk import SHIPMENTS, VEHICLES
 from tests.ingest.reading import read_batch
 

@@ -2,7 +2,7 @@ import polars as pl
 import pytest
 
 from routeopt_tables import InputError
-from routeopt_tables.ingest.near_miss import intended_column
+from routeopt_tables.ingest.columns.near_miss import intended_column
 from routeopt_tables.schema import MODEL_TABLES
 from tests.ingest.reading import read, read_batch, read_cells, utc
 

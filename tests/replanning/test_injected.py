@@ -4,8 +4,8 @@ import polyline
 import pytest
 
 from routeopt_tables import ValidationError, solver
+from routeopt_tables.api.codec.reading import read_request
 from routeopt_tables.api.optimize import prepare_request
-from routeopt_tables.api.reading import read_request
 from routeopt_tables.model import Freedom
 from tests.api.town import at, changed, injected, labels, point, road, town
 

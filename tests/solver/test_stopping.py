@@ -5,8 +5,8 @@ import threading
 
 import pytest
 
+from routeopt_tables.api.codec.reading import read_request
 from routeopt_tables.api.optimize import answer
-from routeopt_tables.api.reading import read_request
 from routeopt_tables.settings import Settings
 from routeopt_tables.solver import search
 from tests.api.town import town as town_request

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from routeopt_tables.api.codec.reading import read_request
 from routeopt_tables.api.optimize import answer
-from routeopt_tables.api.reading import read_request
 from routeopt_tables.validation import Code
 from tests.api.town import at, changed, injected, point, road, town
 from tests.validation.changes import (

@@ -6,8 +6,8 @@ from google.maps.routeoptimization_v1 import types
 from google.protobuf.message import DecodeError
 
 from ...errors import InputError
-from ..reading import read_document, read_request
-from ..shapes import Document, shape_of
+from ..codec.reading import read_document, read_request
+from ..codec.shapes import Document, shape_of
 
 
 class Method(NamedTuple):

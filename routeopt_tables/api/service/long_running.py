@@ -14,11 +14,11 @@ from ...errors import InputError
 from ...settings import Settings
 from ...travel import TravelSource
 from ...validation import Code, Finding, ValidationError
-from ..batch import Job, jobs_of, solve_job, write_response
-from ..messages import response_message
+from ..batch.jobs import Job, jobs_of, solve_job, write_response
+from ..codec.messages import response_message
+from ..codec.shapes import Document
+from ..mapping.paths import value_at
 from ..optimize import answer
-from ..paths import value_at
-from ..shapes import Document
 from ..uris import is_text_name
 from .access import Access
 from .calls import BATCH, BY_URI, LONG_RUNNING, METHODS

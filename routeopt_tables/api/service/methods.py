@@ -14,8 +14,8 @@ from google.longrunning.operations_pb2 import Operation
 from ...errors import InputError, RouteoptError
 from ...settings import Settings
 from ...travel import TravelSource
+from ..codec.shapes import Document
 from ..optimize import answer
-from ..shapes import Document
 from .access import Access
 from .calls import METHODS, Call
 from .cores import Cores

@@ -17,7 +17,7 @@ from google.longrunning.operations_pb2 import Operation
 from google.protobuf.message import DecodeError, Message
 
 from ...errors import RunError
-from ..writing import write_file
+from ..codec.writing import write_file
 from .calls import Call
 from .status import Refusal
 

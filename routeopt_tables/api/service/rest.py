@@ -16,8 +16,8 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
 from ...errors import InputError
-from ..messages import to_json
-from ..shapes import RESPONSE, Document
+from ..codec.messages import to_json
+from ..codec.shapes import RESPONSE, Document
 from .access import is_loopback
 from .calls import METHODS, OPTIMIZE_TOURS, Call
 from .cores import upload_time

@@ -11,8 +11,8 @@ from google.longrunning.operations_pb2 import GetOperationRequest
 from grpc_health.v1 import health, health_pb2_grpc
 from grpc_status import rpc_status
 
-from ..messages import response_message
-from ..shapes import Document
+from ..codec.messages import response_message
+from ..codec.shapes import Document
 from .calls import METHODS, OPTIMIZE_TOURS, Call, decode
 from .cores import upload_time
 from .methods import Service

@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 from routeopt_pipelines.cli import main
 from routeopt_tables import check_response
-from routeopt_tables.api.reading import read_response
+from routeopt_tables.api.codec.reading import read_response
 from tests.api.everything import everything
 from tests.api.town import changed, road, save, town
 from tests.refereeing import judge

@@ -1,0 +1,1 @@
+"""BatchOptimizeTours: solve many requests from files, and write their responses."""

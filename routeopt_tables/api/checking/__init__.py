@@ -1,0 +1,1 @@
+"""Check any solver's response against its request."""

@@ -1,0 +1,1 @@
+"""Convert between the API's messages and tables."""

@@ -1,0 +1,48 @@
+"""Stored tables and their plan as a request and a response that belong together."""
+
+import re
+from collections.abc import Mapping
+from datetime import datetime
+from typing import NamedTuple
+
+import polars as pl
+
+from ...model import build_model
+from ...plan import Plan
+from ...stages import own_travel
+from ...validation import ValidationError, most_errors, rule_errors
+from ..codec.shapes import Document
+from .response import plan_to_response
+from .to_request import beyond_the_api, model_to_request
+
+_GEODESIC = re.compile(r"geodesic at (\S+) m/s")
+
+
+class Exported(NamedTuple):
+    """`notes` tell what the request could not hold."""
+
+    request: Document
+    response: Document | None
+    notes: list[str]
+
+
+def export_partition(
+    tables: Mapping[str, pl.DataFrame],
+    day_start: datetime | None,
+    plan: Plan | None,
+    meters_per_second: float | None = None,
+) -> Exported:
+    """Straight lines that came from a setting, or by default, are written into the request."""
+    model = build_model(tables, day_start)
+    if errors := rule_errors(model, most_errors(model)):
+        raise ValidationError(errors)
+    request = model_to_request(model)
+    if plan is None or plan.plans.is_empty():
+        response = None
+    else:
+        response = plan_to_response(plan)
+        if stated := _GEODESIC.match(plan.plans["travel_source"][0] or ""):
+            meters_per_second = meters_per_second or float(stated[1])
+    if meters_per_second and own_travel(model) is None:
+        request |= {"use_geodesic_distances": True, "geodesic_meters_per_second": meters_per_second}
+    return Exported(request, response, list(beyond_the_api(model)))

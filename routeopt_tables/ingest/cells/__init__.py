@@ -1,0 +1,1 @@
+"""Parse the text of cells into numbers, durations, times and references."""

@@ -1,0 +1,1 @@
+"""Check typed rows, and report or set aside the bad ones."""

@@ -1,0 +1,44 @@
+"""Tell the user about bad rows, or set them aside."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from ...errors import InputError
+from ...schema.warehouse import REJECTED_ROWS
+from ..sheet import ROW, Sheet
+
+_MOST_LINES = 200
+
+
+def refusal(sheets: Sequence[Sheet], advice: str = "") -> InputError:
+    """One error that lists the problems of all sheets."""
+    problems = pl.concat(s.bad_rows().with_columns(source=pl.lit(s.source)) for s in sheets)
+    lines = [
+        f"{source}, row {row}{f', column {column}' if column else ''}: {reason}"
+        for row, column, reason, source in problems.head(_MOST_LINES).rows()
+    ]
+    rest = problems.slice(_MOST_LINES).group_by("source", "column", maintain_order=True).len()
+    lines += [
+        f"{source}{f', column {column}' if column else ''}: and {count:,} more"
+        for source, column, count in rest.rows()
+    ]
+    rows = problems.n_unique(["source", ROW])
+    summary = f"{rows:,} bad row{'s' if rows > 1 else ''}{advice}"
+    return InputError("\n  ".join([f"{summary}:", *lines]))
+
+
+def rejected_rows(sheet: Sheet) -> pl.DataFrame:
+    """A sheet's problems as rows of `rejected_rows`, with the cells as the user wrote them."""
+    problems = sheet.bad_rows()
+    written = sheet.original.join(problems, ROW, "semi")
+    readable = pl.selectors.all() - pl.selectors.by_name(ROW) - pl.selectors.binary()
+    cells = written.select(ROW, cells=pl.struct(readable).struct.json_encode())
+    scopes = sheet.frame.select(ROW, "service_date", "region")
+    rows = problems.join(scopes, ROW, "left", maintain_order="left")
+    rows = rows.join(cells, ROW, "left", maintain_order="left")
+    return REJECTED_ROWS.conform(
+        rows.rename({ROW: "row", "column": "column_name"}).with_columns(
+            table_name=pl.lit(sheet.table.name), source=pl.lit(sheet.source)
+        )
+    )

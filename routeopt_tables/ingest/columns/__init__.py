@@ -1,0 +1,1 @@
+"""Match a sheet's headers to the schema's tables and columns."""

@@ -1,0 +1,1 @@
+"""Read each file format into rows of text."""

@@ -1,0 +1,1 @@
+"""Rules whose breach makes a model invalid, one module for each part of the model."""

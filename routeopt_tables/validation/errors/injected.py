@@ -1,0 +1,140 @@
+"""Rules for the routes of an earlier plan, and for their relaxations."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from ...model import Model
+from ..codes import Code
+from ..findings import Finding
+from ..rule import (
+    Checks,
+    Rule,
+    apply_rules,
+    is_repeated,
+    look_up,
+    most_errors,
+    not_above,
+    not_negative,
+    repeats,
+)
+from .durations import time_rule
+from .shipments import has_visit
+
+_ROUTE = ("purpose", "vehicle_id")
+_GENERAL = Code.INJECTED_SOLUTION_ERROR
+
+
+def check(model: Model) -> Checks:
+    if model["injected_routes"].height:
+        yield from _routes(model, "injected_routes")
+    for table in ("injected_visits", "injected_breaks"):
+        if model[table].height:
+            yield time_rule(_GENERAL, table, "start_time")
+            is_orphan = pl.lit(_with_route(model, table)["has_route"].is_null())
+            message = "injected_routes has no row for {vehicle_id} with {purpose}; add one."
+            yield Rule(_GENERAL, table, "vehicle_id", is_orphan, message)
+    if model["injected_visits"].height:
+        yield from _visits(model, "injected_visits")
+        yield from _visit_times(model, "injected_visits")
+    if model["relaxations"].height:
+        yield from _relaxations("relaxations")
+
+
+def _with_route(model: Model, table: str) -> pl.DataFrame:
+    routes = model["injected_routes"].unique(_ROUTE, keep="first")
+    times = routes.select(*_ROUTE, "start_time", "end_time", has_route=True)
+    return model[table].select(_ROUTE).join(times, on=_ROUTE, how="left", maintain_order="left")
+
+
+def _routes(model: Model, table: str) -> Checks:
+    yield time_rule(_GENERAL, table, "start_time")
+    yield time_rule(_GENERAL, table, "end_time")
+    yield not_above(_GENERAL, table, "start_time", "end_time", "after")
+    is_refresh = pl.col("purpose") == "refresh"
+    first_refresh = is_refresh & is_refresh.is_first_distinct()
+    yield Rule(
+        Code.INJECTED_SOLUTION_CONCURRENT_SOLUTION_TYPES,
+        table,
+        None,
+        first_refresh & ((~is_refresh).any() | (model["injected_skips"].height > 0)),
+        "Routes to refresh cannot come with a first solution or a constraint; send them alone.",
+    )
+    options = model.request_options
+    if not (options["populate_polylines"] or options["populate_transition_polylines"]):
+        message = "Refreshing routes only draws them; set populate_polylines."
+        code = Code.INJECTED_SOLUTION_REFRESH_WITHOUT_POPULATE
+        yield Rule(code, table, None, first_refresh, message)
+
+
+def _visits(model: Model, table: str) -> Checks:
+    def rule(broken: pl.Expr, message: str) -> Rule:
+        return Rule(_GENERAL, table, "shipment_id", broken, message)
+
+    is_pickup = pl.col("kind") == "pickup"
+    yield rule(
+        is_repeated("purpose", "shipment_id", "kind"),
+        "{shipment_id} is picked up twice or delivered twice; keep one of the visits.",
+    )
+    is_pair = has_visit(model, "pickup") & has_visit(model, "delivery")
+    yield rule(
+        is_pair & ~is_pickup & (is_pickup.cum_sum().over(*_ROUTE, "shipment_id") == 0),
+        "{shipment_id} is delivered with no pickup before it on the same route.",
+    )
+    yield rule(
+        is_pair & is_pickup & is_pickup.all().over(*_ROUTE, "shipment_id"),
+        "{shipment_id} is picked up but not delivered on the same route.",
+    )
+    allowed = look_up(model["shipments"]["allowed_vehicle_indices"], "shipment_index").list
+    yield rule(
+        (allowed.len() > 0) & ~allowed.contains(pl.col("vehicle_index")),
+        "{shipment_id} is on a vehicle that it does not allow.",
+    )
+    skipped = model["injected_skips"]["shipment_id"].implode()
+    yield rule(
+        (pl.col("purpose") == "constraint") & pl.col("shipment_id").is_in(skipped),
+        "{shipment_id} is both on a route and skipped.",
+    )
+
+
+def _visit_times(model: Model, table: str) -> Checks:
+    route, time = _with_route(model, table), pl.col("start_time")
+    yield Rule(
+        _GENERAL,
+        table,
+        "start_time",
+        (time < time.cum_max().over(_ROUTE))
+        | (time < pl.lit(route["start_time"]))
+        | (time > pl.lit(route["end_time"])),
+        "{start_time} is out of order: times must not fall from a route's start to its end.",
+    )
+
+
+def _relaxations(table: str) -> Checks:
+    yield time_rule(_GENERAL, table, "threshold_time")
+    yield not_negative(_GENERAL, table, "threshold_visit_count")
+    message = "{vehicles} names a vehicle twice."
+    yield Rule(_GENERAL, table, "vehicles", repeats("vehicles"), message)
+
+
+def pinned_route_findings(model: Model, vehicles: Sequence[int], as_request: bool) -> list[Finding]:
+    """For the vehicles whose injected routes the search could not keep."""
+    is_pin = (pl.col("purpose") == "constraint") & pl.col("vehicle_index").is_in(list(vehicles))
+    message = (
+        "The part of this route that may not change breaks a hard rule, such as a window, a load "
+        "limit or the time needed to travel; relax the constraint or the rule."
+    )
+    if model.request_options["not_before"] is not None:
+        message = (
+            "What this vehicle did before the freeze, or must still deliver, is impossible with "
+            "today's windows, limits or breaks; give it back those of the current plan, or use "
+            "--warm-start instead."
+        )
+    rule = Rule(
+        Code.INJECTED_SOLUTION_CONSTRAINED_ROUTE_PORTION_INFEASIBLE,
+        "injected_routes",
+        None,
+        is_pin if vehicles else pl.col("purpose") == "constraint",
+        message,
+    )
+    return apply_rules(model, [rule], most_errors(model), as_request)

@@ -1,0 +1,1 @@
+"""Rules for input that is valid, but probably not what was meant."""

@@ -7,9 +7,11 @@ from typing import Any
 
 import click
 
-from routeopt_tables.errors import InputError, RouteoptError, RunError
+from routeopt_tables.errors import InputError, RouteoptError
 
-# The summaries stand here so that `routeopt --help` imports no subcommand.
+from .flags import with_flags
+
+# The summaries are kept here so that `routeopt --help` imports no subcommand.
 COMMANDS = {
     "demo": "Build and plan an example warehouse.",
     "load": "Store sheets, a query's result or a request in the warehouse.",
@@ -52,22 +54,28 @@ class _LazyGroup(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
+        except (click.ClickException, click.Abort, click.exceptions.Exit):
+            raise
         except RouteoptError as error:
-            raise _shown(error) from error
+            message = with_flags(error, self.get_command(ctx, ctx.invoked_subcommand or ""))
+            if isinstance(error, InputError):
+                raise _BadInput(message) from error
+            raise click.ClickException(message) from error
         except OSError as error:
             if error.errno == errno.EPIPE:  # click ends quietly when a reader such as `head` does
                 raise
             cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
-            raise _shown(RunError(cause)) from error
+            raise click.ClickException(cause) from error
+        except Exception as error:
+            from routeopt_tables.tracebacks import report_internal_error
+
+            raise click.ClickException(report_internal_error(error)) from error
 
 
 class _BadInput(click.ClickException):
+    """click prints its own exceptions with no traceback, and by default exits with 1."""
+
     exit_code = 2
-
-
-def _shown(error: RouteoptError) -> click.ClickException:
-    """click prints its own errors with no traceback, and exits with 1 unless told otherwise."""
-    return (_BadInput if isinstance(error, InputError) else click.ClickException)(str(error))
 
 
 @click.group("routeopt", cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})

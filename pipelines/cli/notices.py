@@ -1,10 +1,17 @@
-"""What the commands tell on standard error, apart from their results."""
+"""Notes, warnings and progress, which the commands print on standard error."""
 
 import click
+
+from .flags import with_flags
 
 
 def tell(message: str) -> None:
     click.echo(message, err=True)
+
+
+def tell_note(notice: str) -> None:
+    """Print a notice of the library, with the flags that bear on it."""
+    tell(f"Note: {with_flags(notice)}")
 
 
 def tell_of_compiling() -> None:

@@ -44,6 +44,17 @@ def test_each_kind_of_error_has_its_exit_code(error, code, monkeypatch):
     assert result.exit_code == code and result.stderr.endswith("wrong\n")
 
 
+def test_an_internal_error_says_where_its_traceback_is(tmp_path, monkeypatch):
+    monkeypatch.setenv("ROUTEOPT_CACHE_DIR", str(tmp_path))
+    broken = Mock(side_effect=KeyError("van"))
+    monkeypatch.setattr(main.get_command(None, "warmup"), "callback", broken)
+    result = CliRunner().invoke(main, ["warmup"], catch_exceptions=False)
+    [file] = (tmp_path / "tracebacks").iterdir()
+    assert result.exit_code == 1 and "Traceback" not in result.stderr
+    assert "internal error (KeyError: 'van')" in result.stderr and str(file) in result.stderr
+    assert file.read_text().startswith("Traceback")
+
+
 @pytest.mark.parametrize("words", [["demo"], ["sql", "SELECT 1"], ["batch", "requests"]])
 def test_an_empty_warehouse_is_not_the_current_folder(words, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

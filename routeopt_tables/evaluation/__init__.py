@@ -3,8 +3,8 @@
 This package shares no code with the search, so that each checks the other.
 """
 
-from .ledger import Violation
 from .plan import Evaluation, Evaluator, evaluate
 from .skips import infeasible_shipments
+from .tally import Violation
 
 __all__ = ["Evaluation", "Evaluator", "Violation", "evaluate", "infeasible_shipments"]

@@ -1,15 +1,16 @@
-"""When a vehicle that must drive, even with nothing to carry, is excused."""
+"""When a vehicle with `used_if_route_is_empty` may stay unused all the same."""
 
 from ..travel import Legs
+from .route import slowed
 from .terms import Terms, Vehicle
-from .trip import slowed
 
 
 def cannot_travel_empty(terms: Terms, legs: Legs | None, vehicle: Vehicle) -> bool:
     """Whether its own rules may forbid the empty route. Such a vehicle may stay unused."""
     if legs is None:
         return False
-    index, row = vehicle.index, vehicle.row
+    index = vehicle.index
+    row = vehicle.row
     cell = legs.vehicle_profile[index], legs.vehicle_origin[index], legs.vehicle_destination[index]
     travel_s = int(slowed(legs.duration_s[cell], vehicle.travel_duration_multiple))
     starts, ends = terms.span(vehicle.start_windows), terms.span(vehicle.end_windows)

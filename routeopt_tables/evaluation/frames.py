@@ -32,7 +32,7 @@ def _series(kind: Kind, values: list[Any]) -> pl.Series:
 
 
 def _struct_lists(struct: pl.Struct, lists: list[Any]) -> pl.Series:
-    """Cut from one flat column, which is many times faster than converting list by list."""
+    """Slice one flat column into lists: many times faster than converting list by list."""
     flat = [item for items in lists for item in items or ()]
     fields = [
         pl.Series(field.name, [item[at] for item in flat], dtype=field.dtype)

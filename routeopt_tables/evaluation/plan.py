@@ -11,14 +11,14 @@ from ..model import Guidance, Model, TimedRoute
 from ..travel import Legs, RouteLegs
 from . import rides, timing
 from .empty_routes import cannot_travel_empty
-from .ledger import HOUR_S, PENALTY_KEY, Ledger, Violation
 from .loads import check_loads
 from .pins import check_guidance
+from .route import EvaluatedRoute
 from .skips import explain_skips
 from .tables import plan_tables
+from .tally import HOUR_S, PENALTY_KEY, Tally, Violation
 from .terms import Shipment, Terms
 from .transitions import TransitionRules
-from .trip import Trip
 
 NO_GUIDANCE = Guidance()
 
@@ -30,23 +30,24 @@ class Evaluation:
     _terms: Terms
     _legs: Legs | None
     _guidance: Guidance
-    _trips: Mapping[int, Trip]
+    _routes: Mapping[int, EvaluatedRoute]
     _skipped: Sequence[Shipment]
-    _ledger: Ledger
+    _tally: Tally
 
     @cached_property
     def violations(self) -> list[Violation]:
-        return [violation for ledger in self._ledgers for violation in ledger.violations]
+        return [violation for tally in self._tallies for violation in tally.violations]
 
     @cached_property
     def costs(self) -> dict[str, float]:
         """The whole plan's costs, by the path of the API field that causes them."""
-        whole = Ledger()
-        for ledger in self._ledgers:
-            for key, cost in ledger.costs.items():
+        whole = Tally()
+        for tally in self._tallies:
+            for key, cost in tally.costs.items():
                 whole.charge(key, cost)
         for shipment in self._skipped:
-            whole.charge(PENALTY_KEY, shipment.penalty_cost, not shipment.ignore)
+            if not shipment.ignore:
+                whole.charge(PENALTY_KEY, shipment.penalty_cost)
         return whole.costs
 
     @property
@@ -60,69 +61,77 @@ class Evaluation:
     @cached_property
     def tables(self) -> dict[str, pl.DataFrame]:
         """The plan's tables, without the columns that describe a run."""
-        skips = explain_skips(self._terms, self._legs, self._guidance, self._skipped, self._trips)
+        skips = explain_skips(self._terms, self._legs, self._guidance, self._skipped, self._routes)
         return plan_tables(
-            self._terms, self._trips, self._skipped, skips, self._ledger, self.total_cost
+            self._terms, self._routes, self._skipped, skips, self._tally, self.total_cost
         )
 
     @property
-    def _ledgers(self) -> list[Ledger]:
-        return [*(trip.ledger for trip in self._trips.values()), self._ledger]
+    def _tallies(self) -> list[Tally]:
+        return [*(route.tally for route in self._routes.values()), self._tally]
 
 
 class Evaluator:
     """Reads a valid model once, to judge any number of plans for it."""
 
     def __init__(self, model: Model, legs: Legs | None, guidance: Guidance = NO_GUIDANCE) -> None:
-        self._terms, self._legs, self._guidance = Terms(model), legs, guidance
+        self._terms = Terms(model)
+        self._legs = legs
+        self._guidance = guidance
         self._transition_rules = TransitionRules(model)
 
     def __call__(
-        self, routes: Sequence[TimedRoute], driven: Mapping[int, RouteLegs] | None = None
+        self, timed_routes: Sequence[TimedRoute], driven: Mapping[int, RouteLegs] | None = None
     ) -> Evaluation:
-        terms, ledger, driven = self._terms, Ledger(), driven or {}
-        trips: dict[int, Trip] = {}
-        for route in sorted(routes, key=lambda route: route.vehicle):
-            own_legs = driven.get(route.vehicle)
-            if flaw := _flaw(terms, route, own_legs, trips):
-                ledger.flag("route_form", f"the route of vehicle index {route.vehicle} {flaw}")
+        terms = self._terms
+        tally = Tally()
+        driven = driven or {}
+        routes: dict[int, EvaluatedRoute] = {}
+        for timed in sorted(timed_routes, key=lambda timed: timed.vehicle):
+            own_legs = driven.get(timed.vehicle)
+            if fault := _malformation(terms, timed, own_legs, routes):
+                tally.flag("route_form", f"the route of vehicle index {timed.vehicle} {fault}")
             else:
-                trips[route.vehicle] = self._judge(Trip(terms, route, self._legs, own_legs))
-        _check_precedence(terms, _start_times(trips, ledger), ledger)
-        self._check_fleet(trips, ledger)
-        check_guidance(terms, trips, self._guidance, ledger)
-        carried = {index for trip in trips.values() for index in trip.rides}
+                routes[timed.vehicle] = self._judge(
+                    EvaluatedRoute(terms, timed, self._legs, own_legs)
+                )
+        _check_precedence(terms, _start_times(routes, tally), tally)
+        self._check_fleet(routes, tally)
+        check_guidance(terms, routes, self._guidance, tally)
+        carried = {index for route in routes.values() for index in route.rides}
         skipped = [shipment for shipment in terms.shipments if shipment.index not in carried]
-        return Evaluation(terms, self._legs, self._guidance, trips, skipped, ledger)
+        return Evaluation(terms, self._legs, self._guidance, routes, skipped, tally)
 
-    def _judge(self, trip: Trip) -> Trip:
-        if trip.vehicle.row["ignore"]:
-            trip.ledger.flag("ignored", "it is ignored, but has a route")
-        timing.check_windows(trip)
-        timing.check_transitions(trip, self._transition_rules)
-        timing.check_breaks(trip)
-        timing.check_break_frequencies(trip)
-        timing.check_totals(trip)
-        check_loads(trip)
-        rides.check_rides(trip)
-        rides.check_unloading(trip)
-        rides.check_types(trip)
-        return trip
+    def _judge(self, route: EvaluatedRoute) -> EvaluatedRoute:
+        if route.vehicle.row["ignore"]:
+            route.tally.flag("ignored", "it is ignored, but has a route")
+        timing.check_windows(route)
+        timing.check_transitions(route, self._transition_rules)
+        timing.check_breaks(route)
+        timing.check_break_frequencies(route)
+        timing.check_totals(route)
+        check_loads(route)
+        rides.check_rides(route)
+        rides.check_unloading(route)
+        rides.check_types(route)
+        return route
 
-    def _check_fleet(self, trips: Mapping[int, Trip], ledger: Ledger) -> None:
-        terms, rules = self._terms, self._terms.model.global_rules
-        active, most = sum(bool(t.visits) for t in trips.values()), rules["max_active_vehicles"]
+    def _check_fleet(self, routes: Mapping[int, EvaluatedRoute], tally: Tally) -> None:
+        terms = self._terms
+        rules = terms.model.global_rules
+        active = sum(bool(route.visits) for route in routes.values())
+        most = rules["max_active_vehicles"]
         if most is not None and active > most:
-            ledger.flag("max_active_vehicles", f"{active} vehicles carry shipments, over {most}")
-        if trips:
-            routes = [trip.route for trip in trips.values()]
-            hours = (max(r.end for r in routes) - min(r.start for r in routes)) / HOUR_S
+            tally.flag("max_active_vehicles", f"{active} vehicles carry shipments, over {most}")
+        if routes:
+            timed = [route.timed for route in routes.values()]
+            hours = (max(r.end for r in timed) - min(r.start for r in timed)) / HOUR_S
             name = "global_duration_cost_per_hour"
-            ledger.charge(f"model.{name}", rules[name], hours)
+            tally.charge(f"model.{name}", rules[name], hours)
         for vehicle in terms.vehicles:
-            is_absent = vehicle.row["used_if_route_is_empty"] and vehicle.index not in trips
+            is_absent = vehicle.row["used_if_route_is_empty"] and vehicle.index not in routes
             if is_absent and not cannot_travel_empty(terms, self._legs, vehicle):
-                own = Ledger(vehicle.id, violations=ledger.violations)
+                own = Tally(vehicle.id, violations=tally.violations)
                 own.flag("used_if_route_is_empty", "it must have a route, even an empty one")
 
 
@@ -141,15 +150,15 @@ def evaluate(
     return Evaluator(model, legs, guidance)(routes, driven)
 
 
-def _flaw(
-    terms: Terms, route: TimedRoute, driven: RouteLegs | None, earlier: Mapping[int, Trip]
+def _malformation(
+    terms: Terms, route: TimedRoute, driven: RouteLegs | None, earlier: Mapping[int, EvaluatedRoute]
 ) -> str | None:
-    """Why a route cannot be read at all."""
+    """What keeps a route from being evaluated at all, if anything."""
     count = len(route.visits)
     if not 0 <= route.vehicle < len(terms.vehicles):
         return "names no vehicle of the model"
     if route.vehicle in earlier:
-        return "is its second"
+        return "is the second route of that vehicle"
     if not all(0 <= visit < len(terms.visits) for visit in route.visits):
         return "has a visit that the model lacks"
     if len(route.visit_starts) != count:
@@ -161,19 +170,19 @@ def _flaw(
     return None
 
 
-def _start_times(trips: Mapping[int, Trip], ledger: Ledger) -> dict[tuple[int, bool], int]:
-    """By shipment, and whether the visit is its delivery."""
+def _start_times(routes: Mapping[int, EvaluatedRoute], tally: Tally) -> dict[tuple[int, bool], int]:
+    """Each visit's start, keyed by its shipment and by whether it is the delivery."""
     times: dict[tuple[int, bool], int] = {}
-    for trip in trips.values():
-        for visit, start in zip(trip.visits, trip.starts, strict=True):
+    for route in routes.values():
+        for visit, start in zip(route.visits, route.starts, strict=True):
             event = visit.shipment.index, not visit.is_pickup
             if event in times:
-                ledger.flag("repeated_visit", f"{visit.name} is made twice", visit.shipment.id)
+                tally.flag("repeated_visit", f"{visit.name} is made twice", visit.shipment.id)
             times[event] = start
     return times
 
 
-def _check_precedence(terms: Terms, times: Mapping[tuple[int, bool], int], ledger: Ledger) -> None:
+def _check_precedence(terms: Terms, times: Mapping[tuple[int, bool], int], tally: Tally) -> None:
     for rule in terms.precedence_rules:
         first, second = (
             times.get((rule[f"{side}_shipment_index"], bool(rule[f"{side}_is_delivery"])))
@@ -185,4 +194,4 @@ def _check_precedence(terms: Terms, times: Mapping[tuple[int, bool], int], ledge
                 f"shipment {rule['second_shipment_id']!r} follows {rule['first_shipment_id']!r} "
                 f"by {second - first} s, less than {offset_s} s"
             )
-            ledger.flag("precedence", problem, rule["second_shipment_id"])
+            tally.flag("precedence", problem, rule["second_shipment_id"])

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from ..model import Guidance, Model
 from ..schema.plan import SKIPPED_SHIPMENTS
 from ..travel import UNREACHABLE_S, Legs
-from . import obstacles
+from . import skip_reasons
 from .frames import to_frame
-from .obstacles import Fleet, Mask, Obstacle
-from .shortcuts import DirectTravel, ShortestTravel
+from .route import EvaluatedRoute
+from .shortest_paths import DirectTravel, ShortestTravel
+from .skip_reasons import FleetLimits, Mask, SkipReason
 from .terms import Row, Shipment, Terms
-from .trip import Trip
 
 Places = NDArray[np.int64]
 
@@ -29,24 +29,24 @@ WORDS = {
         "Every vehicle starts or ends too far from any road. Check the depots, and that latitude "
         "and longitude are not swapped."
     ),
-    obstacles.UNREACHABLE: "There is no way to reach it and come back.",
-    obstacles.CAPACITY: "Its load of {load_type} is more than the vehicles can hold.",
-    obstacles.WINDOWS: "It cannot be served within its time windows and the vehicles' shifts.",
-    obstacles.RIDE_LIMIT: "Even a direct ride takes longer than its ride or detour limit.",
-    obstacles.DISTANCE: "It lies beyond the vehicles' distance limits.",
-    obstacles.TRAVEL_DURATION: "It lies beyond the vehicles' travel time limits.",
-    obstacles.DURATION: "Serving it takes longer than the vehicles' route duration limits.",
-    obstacles.LOCKED: "The routes that could take it are fixed by the injected plan.",
-    obstacles.IGNORED: "The vehicles that could take it are marked to be ignored.",
-    obstacles.NOT_ALLOWED: "None of the vehicles is allowed to take it.",
+    skip_reasons.UNREACHABLE: "There is no way to reach it and come back.",
+    skip_reasons.CAPACITY: "Its load of {load_type} is more than the vehicles can hold.",
+    skip_reasons.WINDOWS: "It cannot be served within its time windows and the vehicles' shifts.",
+    skip_reasons.RIDE_LIMIT: "Even a direct ride takes longer than its ride or detour limit.",
+    skip_reasons.DISTANCE: "It lies beyond the vehicles' distance limits.",
+    skip_reasons.TRAVEL_DURATION: "It lies beyond the vehicles' travel time limits.",
+    skip_reasons.DURATION: "Serving it takes longer than the vehicles' route duration limits.",
+    skip_reasons.LOCKED: "The routes that could take it are fixed by the injected plan.",
+    skip_reasons.IGNORED: "The vehicles that could take it are marked to be ignored.",
+    skip_reasons.NOT_ALLOWED: "None of the vehicles is allowed to take it.",
     "REQUIRED_TYPE_MISSING": "It may travel only with a type of shipment that no route carries.",
     "ZERO_PENALTY_COST": "Skipping it costs nothing: its penalty is zero.",
     "NOT_WORTH_PENALTY": "Serving it would cost more than its penalty, or displace other work.",
     "NO_ROOM_LEFT": "No room was found for it beside the other work, within all of the rules.",
 }
 _RANK = {code: rank for rank, code in enumerate(WORDS)}
-_NOT_IN_API = (obstacles.UNREACHABLE, obstacles.RIDE_LIMIT)
-_CHOICES = (obstacles.IGNORED, obstacles.NOT_ALLOWED, obstacles.LOCKED)
+_NOT_IN_API = (skip_reasons.UNREACHABLE, skip_reasons.RIDE_LIMIT)
+_CHOICES = (skip_reasons.IGNORED, skip_reasons.NOT_ALLOWED, skip_reasons.LOCKED)
 
 
 def explain_skips(
@@ -54,27 +54,27 @@ def explain_skips(
     legs: Legs | None,
     guidance: Guidance,
     skipped: Sequence[Shipment],
-    trips: Mapping[int, Trip],
+    routes: Mapping[int, EvaluatedRoute],
 ) -> list[Row]:
     if not skipped:
         return []
-    explainer = _Explainer(terms, legs, guidance, trips)
-    return [explainer.row(shipment, explainer.obstacles(shipment)) for shipment in skipped]
+    explainer = _Explainer(terms, legs, guidance, routes)
+    return [explainer.row(shipment, explainer.skip_reasons(shipment)) for shipment in skipped]
 
 
 def infeasible_shipments(
     model: Model, legs: Legs | None, guidance: Guidance | None = None
 ) -> pl.DataFrame:
-    """The rows of `skipped_shipments` for what no plan can carry, as far as that shows at once."""
+    """The rows of `skipped_shipments` for shipments that no vehicle can carry, even alone."""
     guidance = guidance or Guidance()
     terms = Terms(model)
     explainer = _Explainer(terms, legs, guidance, {})
     pinned = {terms.visits[v].shipment.index for pin in guidance.pinned for v in pin.route.visits}
     rows = []
     for shipment in terms.shipments:
-        found = explainer.obstacles(shipment)
-        if explainer.decided(shipment) or (
-            shipment.index not in pinned and explainer.is_hopeless(shipment, found)
+        found = explainer.skip_reasons(shipment)
+        if explainer.ruled_out(shipment) or (
+            shipment.index not in pinned and explainer.is_infeasible(shipment, found)
         ):
             rows.append(explainer.row(shipment, found))
     return to_frame(SKIPPED_SHIPMENTS, rows)
@@ -82,19 +82,25 @@ def infeasible_shipments(
 
 class _Explainer:
     def __init__(
-        self, terms: Terms, legs: Legs | None, guidance: Guidance, trips: Mapping[int, Trip]
+        self,
+        terms: Terms,
+        legs: Legs | None,
+        guidance: Guidance,
+        routes: Mapping[int, EvaluatedRoute],
     ) -> None:
-        self.terms, self.legs, self.guidance = terms, legs, guidance
-        self.fleet = Fleet(terms, guidance)
+        self.terms = terms
+        self.legs = legs
+        self.guidance = guidance
+        self.fleet = FleetLimits(terms, guidance)
         self.direct = None if legs is None else DirectTravel(legs)
         self.is_active = np.zeros(self.fleet.size, dtype=bool)
-        self.is_active[[vehicle for vehicle, trip in trips.items() if trip.rides]] = True
-        self.carried_types = {r.shipment.type for t in trips.values() for r in t.rides.values()}
+        self.is_active[[vehicle for vehicle, route in routes.items() if route.rides]] = True
+        self.carried_types = {r.shipment.type for t in routes.values() for r in t.rides.values()}
 
-    def obstacles(self, shipment: Shipment) -> dict[Obstacle, Mask]:
-        return self.fleet.obstacles(shipment, self.direct)
+    def skip_reasons(self, shipment: Shipment) -> dict[SkipReason, Mask]:
+        return self.fleet.skip_reasons(shipment, self.direct)
 
-    def decided(self, shipment: Shipment) -> list[str]:
+    def ruled_out(self, shipment: Shipment) -> list[str]:
         """The codes that rule it out whatever the vehicles are like."""
         applies = {
             "SHIPMENT_IGNORED": shipment.ignore,
@@ -103,15 +109,15 @@ class _Explainer:
         }
         return [code for code, holds in applies.items() if holds]
 
-    def is_hopeless(self, shipment: Shipment, found: Mapping[Obstacle, Mask]) -> bool:
+    def is_infeasible(self, shipment: Shipment, found: Mapping[SkipReason, Mask]) -> bool:
         if not self._stops_all(found):
             return False
         if self.terms.model["matrices"].is_empty():
             return True
-        if self._stops_all(self.fleet.obstacles(shipment, travel=None)):
+        if self._stops_all(self.fleet.skip_reasons(shipment, travel=None)):
             return True
         # In a matrix of the user's own, a way by other stops can be shorter than the direct leg.
-        return self._stops_all(self.fleet.obstacles(shipment, self._shortest))
+        return self._stops_all(self.fleet.skip_reasons(shipment, self._shortest))
 
     @cached_property
     def _shortest(self) -> DirectTravel | None:
@@ -120,18 +126,18 @@ class _Explainer:
     def _union(self, masks: Iterable[Mask]) -> Mask:
         return np.any([np.zeros(self.fleet.size, dtype=bool), *masks], axis=0)
 
-    def _stops_all(self, found: Mapping[Obstacle, Mask]) -> bool:
+    def _stops_all(self, found: Mapping[SkipReason, Mask]) -> bool:
         return bool(self._union(found.values()).all())
 
-    def row(self, shipment: Shipment, found: Mapping[Obstacle, Mask]) -> Row:
+    def row(self, shipment: Shipment, found: Mapping[SkipReason, Mask]) -> Row:
         coded = {o: mask for o, mask in found.items() if o.code not in _NOT_IN_API}
-        codes = self.decided(shipment)
+        codes = self.ruled_out(shipment)
         if shipment.penalty_cost == 0:
             codes.append("ZERO_PENALTY_COST")
         reasons: list[tuple[object, ...]] = [(code, None, None, None) for code in codes]
-        for obstacle, mask in coded.items():
+        for reason, mask in coded.items():
             example = self.terms.vehicles[int(mask.argmax())]
-            reasons.append((obstacle.code, example.id, example.index, obstacle.load_type))
+            reasons.append((reason.code, example.id, example.index, reason.load_type))
         main = self._main_reason(shipment, found)
         return {
             "shipment_id": shipment.id,
@@ -147,37 +153,40 @@ class _Explainer:
             ),
         }
 
-    def _main_reason(self, shipment: Shipment, found: Mapping[Obstacle, Mask]) -> Obstacle:
-        if decided := self.decided(shipment):
-            return Obstacle(decided[0])
+    def _main_reason(self, shipment: Shipment, found: Mapping[SkipReason, Mask]) -> SkipReason:
+        if ruled_out := self.ruled_out(shipment):
+            return SkipReason(ruled_out[0])
         if self._stops_all(found):
             if code := self._off_road_code(shipment):
-                return Obstacle(code)
+                return SkipReason(code)
             # What stops most of the vehicles that are free to take it.
             free = ~self._union([mask for o, mask in found.items() if o.code in _CHOICES])
             if not free.any():
                 found = {o: mask for o, mask in found.items() if o.code in _CHOICES}
             return min(found, key=lambda o: (-np.count_nonzero(found[o] & free), _RANK[o.code]))
         if shipment.penalty_cost == 0:
-            return Obstacle("ZERO_PENALTY_COST")
+            return SkipReason("ZERO_PENALTY_COST")
         for rule in self.terms.requirements:
             is_dependent = shipment.type in rule["dependent_types"]
             if is_dependent and self.carried_types.isdisjoint(rule["required_types"]):
-                return Obstacle("REQUIRED_TYPE_MISSING")
-        is_crowded_out = shipment.is_mandatory or self._would_pay_for_a_trip(shipment, found)
-        return Obstacle("NO_ROOM_LEFT" if is_crowded_out else "NOT_WORTH_PENALTY")
+                return SkipReason("REQUIRED_TYPE_MISSING")
+        is_crowded_out = shipment.is_mandatory or self._would_pay_for_a_route(shipment, found)
+        return SkipReason("NO_ROOM_LEFT" if is_crowded_out else "NOT_WORTH_PENALTY")
 
-    def _would_pay_for_a_trip(self, shipment: Shipment, found: Mapping[Obstacle, Mask]) -> bool:
-        """Whether its penalty is worth a trip of its own, but no vehicle is left to make one."""
+    def _would_pay_for_a_route(self, shipment: Shipment, found: Mapping[SkipReason, Mask]) -> bool:
+        """Whether its penalty is worth a route of its own, but no vehicle is left for one."""
         able = ~self._union(found.values())
         most_active = self.terms.model.global_rules["max_active_vehicles"] or self.fleet.size
         has_spare = (able & ~self.is_active).any() and self.is_active.sum() < most_active
         if has_spare or self.direct is None:
             return False
-        return shipment.penalty_cost > self.fleet.own_trip_cost(shipment, self.direct)[able].min()
+        return shipment.penalty_cost > self.fleet.cost_alone(shipment, self.direct)[able].min()
 
     def _off_road_code(self, shipment: Shipment) -> str | None:
-        """Roads close even the leg from nowhere to such a stop, and from it to nowhere."""
+        """The code for a stop or depot that is far from any road, if that is the cause.
+
+        Roads mark such a place by closing even its legs from and to an open route end.
+        """
         if (legs := self.legs) is None:
             return None
 

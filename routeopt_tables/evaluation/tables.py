@@ -8,9 +8,9 @@ import polars as pl
 from ..schema import plan
 from ..travel.stops import Stop, read_stops
 from .frames import to_frame
-from .ledger import PENALTY_KEY, Ledger
+from .route import EvaluatedRoute
+from .tally import PENALTY_KEY, Tally
 from .terms import Row, Shipment, Terms, Vehicle
-from .trip import Trip
 
 _SUMMED_METRICS = (
     "performed_shipment_count",
@@ -28,24 +28,24 @@ _SUMMED_METRICS = (
 
 def plan_tables(
     terms: Terms,
-    trips: Mapping[int, Trip],
+    routes: Mapping[int, EvaluatedRoute],
     skipped: Sequence[Shipment],
     skip_rows: Sequence[Row],
-    ledger: Ledger,
+    tally: Tally,
     total_cost: float,
 ) -> dict[str, pl.DataFrame]:
     arrivals = read_stops(terms.model).arrivals
-    routes = [_route(vehicle, trips.get(vehicle.index)) for vehicle in terms.vehicles]
-    used = [route for route in routes if route["is_used"]]
+    route_rows = [_route(vehicle, routes.get(vehicle.index)) for vehicle in terms.vehicles]
+    used = [row for row in route_rows if row["is_used"]]
     label = terms.model.request_options["label"]
     rows = [
         (plan.PLANS, [_totals(used, skipped) | {"label": label, "total_cost": total_cost}]),
-        (plan.ROUTES, routes),
-        (plan.VISITS, [row for trip in trips.values() for row in _visits(trip, arrivals)]),
-        (plan.TRANSITIONS, [row for trip in trips.values() for row in _transitions(trip)]),
-        (plan.BREAKS, [row for trip in trips.values() for row in _breaks(trip)]),
+        (plan.ROUTES, route_rows),
+        (plan.VISITS, [row for route in routes.values() for row in _visits(route, arrivals)]),
+        (plan.TRANSITIONS, [row for route in routes.values() for row in _transitions(route)]),
+        (plan.BREAKS, [row for route in routes.values() for row in _breaks(route)]),
         (plan.SKIPPED_SHIPMENTS, list(skip_rows)),
-        (plan.COSTS, list(_costs([*(trip.ledger for trip in trips.values()), ledger], skipped))),
+        (plan.COSTS, list(_costs([*(route.tally for route in routes.values()), tally], skipped))),
     ]
     return {table.name: to_frame(table, its_rows) for table, its_rows in rows}
 
@@ -66,21 +66,22 @@ def _totals(used: Sequence[Row], skipped: Sequence[Shipment]) -> Row:
     }
 
 
-def _route(vehicle: Vehicle, trip: Trip | None) -> Row:
+def _route(vehicle: Vehicle, route: EvaluatedRoute | None) -> Row:
     row = {
         "vehicle_id": vehicle.id,
         "vehicle_index": vehicle.index,
         "vehicle_label": vehicle.row["label"],
-        "is_used": trip is not None,
+        "is_used": route is not None,
     }
-    if trip is None:
+    if route is None:
         return row
-    carried, legs = [ride.shipment for ride in trip.rides.values()], trip.transitions
+    carried = [ride.shipment for ride in route.rides.values()]
+    legs = route.transitions
     row |= {
-        "start_time": trip.route.start,
-        "end_time": trip.route.end,
-        "total_cost": math.fsum(trip.ledger.costs.values()),
-        "visit_count": len(trip.visits),
+        "start_time": route.timed.start,
+        "end_time": route.timed.end,
+        "total_cost": math.fsum(route.tally.costs.values()),
+        "visit_count": len(route.visits),
         "performed_shipment_count": len(carried),
         "performed_mandatory_shipment_count": sum(s.penalty_cost is None for s in carried),
         "performed_shipment_penalty_cost_sum": math.fsum(s.penalty_cost or 0 for s in carried),
@@ -88,21 +89,22 @@ def _route(vehicle: Vehicle, trip: Trip | None) -> Row:
         "wait_duration_s": sum(leg.wait_s for leg in legs),
         "delay_duration_s": sum(leg.delay_s for leg in legs),
         "break_duration_s": sum(leg.break_s for leg in legs),
-        "visit_duration_s": sum(trip.ends) - sum(trip.starts),
-        "total_duration_s": trip.duration_s,
+        "visit_duration_s": sum(route.ends) - sum(route.starts),
+        "total_duration_s": route.duration_s,
         "travel_distance_m": math.fsum(leg.distance_m for leg in legs),
-        "max_loads": [(load_type, max(loads)) for load_type, loads in trip.loads.items()],
-        "has_traffic_infeasibilities": trip.has_traffic_infeasibilities,
+        "max_loads": [(load_type, max(loads)) for load_type, loads in route.loads.items()],
+        "has_traffic_infeasibilities": route.has_traffic_infeasibilities,
     }
-    return row | _fullness(trip, row)
+    return row | _fullness(route, row)
 
 
-def _fullness(trip: Trip, metrics: Row) -> Row:
-    vehicle, limits = trip.vehicle, trip.vehicle.row
-    opens = trip.terms.span(vehicle.start_windows).earliest
-    closes = trip.terms.span(vehicle.end_windows).latest
+def _fullness(route: EvaluatedRoute, metrics: Row) -> Row:
+    vehicle = route.vehicle
+    limits = vehicle.row
+    opens = route.terms.span(vehicle.start_windows).earliest
+    closes = route.terms.span(vehicle.end_windows).latest
     load_shares = [
-        _share(max(trip.loads[load_type]), limit["max_load"])
+        _share(max(route.loads[load_type]), limit["max_load"])
         for load_type, limit in vehicle.load_limits.items()
     ]
     shares = {
@@ -110,9 +112,9 @@ def _fullness(trip: Trip, metrics: Row) -> Row:
         "travel_duration_fullness": _share(
             metrics["travel_duration_s"], limits["max_travel_duration_s"]
         ),
-        "active_duration_fullness": _share(trip.duration_s, limits["max_route_duration_s"]),
+        "active_duration_fullness": _share(route.duration_s, limits["max_route_duration_s"]),
         "max_load_fullness": _highest(load_shares),
-        "active_span_fullness": _share(trip.duration_s, closes - opens),
+        "active_span_fullness": _share(route.duration_s, closes - opens),
     }
     return shares | {"max_fullness": _highest(list(shares.values()))}
 
@@ -127,13 +129,14 @@ def _highest(shares: Sequence[float | None]) -> float | None:
     return max((share for share in shares if share is not None), default=None)
 
 
-def _visits(trip: Trip, arrivals: Sequence[Stop]) -> Iterator[Row]:
-    for position, visit in enumerate(trip.visits):
-        start, end, window = trip.starts[position], trip.ends[position], trip.windows[position]
+def _visits(route: EvaluatedRoute, arrivals: Sequence[Stop]) -> Iterator[Row]:
+    for position, visit in enumerate(route.visits):
+        start, end = route.starts[position], route.ends[position]
+        window = route.windows[position]
         sign = 1 if visit.is_pickup else -1
         lat, lng = arrivals[visit.index].point or (None, None)
         yield {
-            "vehicle_id": trip.vehicle.id,
+            "vehicle_id": route.vehicle.id,
             "sequence": position,
             "shipment_id": visit.shipment.id,
             "shipment_index": visit.shipment.index,
@@ -142,8 +145,8 @@ def _visits(trip: Trip, arrivals: Sequence[Stop]) -> Iterator[Row]:
             "start_time": start,
             "end_time": end,
             "duration_s": end - start,
-            "detour_s": trip.detour_s(position),
-            "load_demands": [(name, sign * visit.demands.get(name, 0)) for name in trip.loads],
+            "detour_s": route.detour_s(position),
+            "load_demands": [(name, sign * visit.demands.get(name, 0)) for name in route.loads],
             "lat": lat,
             "lng": lng,
             "earliest": window.earliest if window else None,
@@ -155,12 +158,12 @@ def _visits(trip: Trip, arrivals: Sequence[Stop]) -> Iterator[Row]:
         }
 
 
-def _transitions(trip: Trip) -> Iterator[Row]:
-    wants_traffic = bool(trip.terms.model.request_options["consider_road_traffic"])
-    shipment_ids = [None, *(visit.shipment.id for visit in trip.visits), None]
-    for position, leg in enumerate(trip.transitions):
+def _transitions(route: EvaluatedRoute) -> Iterator[Row]:
+    wants_traffic = bool(route.terms.model.request_options["consider_road_traffic"])
+    shipment_ids = [None, *(visit.shipment.id for visit in route.visits), None]
+    for position, leg in enumerate(route.transitions):
         yield {
-            "vehicle_id": trip.vehicle.id,
+            "vehicle_id": route.vehicle.id,
             "sequence": position,
             "from_shipment_id": shipment_ids[position],
             "shipment_id": shipment_ids[position + 1],
@@ -172,15 +175,15 @@ def _transitions(trip: Trip) -> Iterator[Row]:
             "break_duration_s": leg.break_s,
             "total_duration_s": leg.end - leg.start,
             "travel_distance_m": leg.distance_m,
-            "vehicle_loads": [(name, loads[position]) for name, loads in trip.loads.items()],
-            "traffic_info_unavailable": wants_traffic and not trip.legs.in_traffic,
+            "vehicle_loads": [(name, loads[position]) for name, loads in route.loads.items()],
+            "traffic_info_unavailable": wants_traffic and not route.legs.in_traffic,
         }
 
 
-def _breaks(trip: Trip) -> Iterator[Row]:
-    for position, (start, duration_s) in enumerate(trip.route.breaks):
+def _breaks(route: EvaluatedRoute) -> Iterator[Row]:
+    for position, (start, duration_s) in enumerate(route.timed.breaks):
         yield {
-            "vehicle_id": trip.vehicle.id,
+            "vehicle_id": route.vehicle.id,
             "sequence": position,
             "start_time": start,
             "end_time": start + duration_s,
@@ -188,10 +191,10 @@ def _breaks(trip: Trip) -> Iterator[Row]:
         }
 
 
-def _costs(ledgers: Sequence[Ledger], skipped: Sequence[Shipment]) -> Iterator[Row]:
-    for ledger in ledgers:
-        for key, cost in sorted(ledger.costs.items()):
-            yield {"vehicle_id": ledger.vehicle_id, "cost_key": key, "cost": cost}
+def _costs(tallies: Sequence[Tally], skipped: Sequence[Shipment]) -> Iterator[Row]:
+    for tally in tallies:
+        for key, cost in sorted(tally.costs.items()):
+            yield {"vehicle_id": tally.vehicle_id, "cost_key": key, "cost": cost}
     for shipment in skipped:
         if shipment.penalty_cost and not shipment.ignore:
             yield {

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise, product
 
 from ..model import Model
-from .ledger import KILOMETER_M, Ledger
+from .tally import KILOMETER_M, Tally
 from .terms import Row, Vehicle, Visit
 
 Tags = tuple[str, ...]
@@ -18,16 +18,16 @@ def tags_along(vehicle: Vehicle, visits: Sequence[Visit]) -> Iterator[tuple[Tags
 
 
 class TransitionRules:
-    """The rules, filed by the tags that they ask for, so that a leg meets only its own."""
+    """The transition attributes, indexed by their tags so that those of a leg are found quickly."""
 
     def __init__(self, model: Model) -> None:
-        self._filed: dict[tuple[str | None, str | None], list[Row]] = defaultdict(list)
+        self._by_tags: dict[tuple[str | None, str | None], list[Row]] = defaultdict(list)
         self._matched: dict[tuple[Tags, Tags], list[Row]] = {}
         for rule in model["transition_attributes"].to_dicts():
-            self._filed[rule["src_tag"] or None, rule["dst_tag"] or None].append(rule)
+            self._by_tags[rule["src_tag"] or None, rule["dst_tag"] or None].append(rule)
 
     def matching(self, source: Tags, target: Tags) -> list[Row]:
-        if not self._filed:
+        if not self._by_tags:
             return []
         if (source, target) not in self._matched:
             self._matched[source, target] = [
@@ -35,7 +35,7 @@ class TransitionRules:
                 for wanted in product(
                     dict.fromkeys((*source, None)), dict.fromkeys((*target, None))
                 )
-                for rule in self._filed.get(wanted, ())
+                for rule in self._by_tags.get(wanted, ())
                 if rule["excluded_src_tag"] not in source and rule["excluded_dst_tag"] not in target
             ]
         return self._matched[source, target]
@@ -46,17 +46,17 @@ class TransitionRules:
             for source, target in tags_along(vehicle, visits)
         ]
 
-    def apply(self, source: Tags, target: Tags, distance_m: float, ledger: Ledger) -> int:
+    def apply(self, source: Tags, target: Tags, distance_m: float, tally: Tally) -> int:
         """Charge one leg, and return its delay."""
         delay_s = 0
         for rule in self.matching(source, target):
             under_m = min(distance_m, rule["soft_max_distance_m"] or 0)
-            ledger.charge(_COST_KEY, rule["cost"])
+            tally.charge(_COST_KEY, rule["cost"])
             for rate, length_m in (
                 ("cost_per_kilometer", distance_m),
                 ("cost_per_kilometer_under", under_m),
                 ("cost_per_kilometer_over", distance_m - under_m),
             ):
-                ledger.charge(_COST_KEY, rule[rate], length_m / KILOMETER_M)
+                tally.charge(_COST_KEY, rule[rate], length_m / KILOMETER_M)
             delay_s += rule["delay_s"] or 0
         return delay_s

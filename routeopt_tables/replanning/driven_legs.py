@@ -1,4 +1,4 @@
-"""Legs that have been driven took no longer than they did, whatever today's travel says."""
+"""Keep a frozen past possible when travel has become slower since it was planned."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -19,10 +19,11 @@ class _DrivenLeg(NamedTuple):
 
 
 def keep_driven_legs(model: Model, legs: Legs, guidance: Guidance) -> Legs:
-    """`legs`, with each leg of a frozen past cut to the time that its route had for it."""
+    """`legs`, with each leg before the freeze shortened to the time that its route left for it."""
     if guidance.not_before is None or not guidance.pinned:
         return legs
-    terms, rules = Terms(model), TransitionRules(model)
+    terms = Terms(model)
+    rules = TransitionRules(model)
     too_slow = []
     for pin in guidance.pinned:
         today_s = legs.duration_s[cells_along(legs, pin.route)]
@@ -34,7 +35,8 @@ def keep_driven_legs(model: Model, legs: Legs, guidance: Guidance) -> Legs:
 def _driven_legs(
     terms: Terms, rules: TransitionRules, pin: PinnedRoute, now: int
 ) -> Iterator[_DrivenLeg]:
-    route, vehicle = pin.route, terms.vehicles[pin.route.vehicle]
+    route = pin.route
+    vehicle = terms.vehicles[route.vehicle]
     visits = [terms.visits[index] for index in route.visits]
     stays = [0, *map(vehicle.stay_s, visits)]
     times = [route.start, *route.visit_starts, route.end]
@@ -48,7 +50,7 @@ def _driven_legs(
 
 
 def _with_own_origins(legs: Legs, driven: Sequence[_DrivenLeg]) -> Legs:
-    """Each leg gets a copy of its origin, so that later trips that way take today's time."""
+    """Give each driven leg a copy of its origin, so that other drives there take today's time."""
     along = [cells_along(legs, leg.route) for leg in driven]
     copied = [cells.origins[leg.position] for leg, cells in zip(driven, along, strict=True)]
     nowhere = legs.duration_s.shape[1] - 1

@@ -11,7 +11,10 @@ from .guidance import injected_routes
 def no_worse_than_given(
     model: Model, legs: Legs, guidance: Guidance, found: Sequence[TimedRoute]
 ) -> Sequence[TimedRoute]:
-    """The search keeps a given plan's sequences but times them anew, which may cost a little."""
+    """The first solution if it is feasible and better than `found`, or else `found`.
+
+    The search keeps a given plan's sequences but chooses new times, which may cost a little more.
+    """
     if not any(route.end for route in guidance.first_solution):
         return found
     always_used = set(model["vehicles"]["used_if_route_is_empty"].arg_true())

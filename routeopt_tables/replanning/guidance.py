@@ -44,7 +44,8 @@ def derive_guidance(model: Model) -> Guidance:
         for route in injected_routes(model, "first_solution")
         if route.vehicle not in ignored_vehicles
     ]
-    pinned, skipped = [], set(guidance.skipped)
+    pinned = []
+    skipped = set(guidance.skipped)
     for pin in _pins(model, ignored_visits):
         if pin.route.vehicle in ignored_vehicles:
             visits = zip(pin.route.visits, pin.freedom[1:], strict=False)
@@ -60,7 +61,7 @@ def derive_guidance(model: Model) -> Guidance:
 
 
 def injected_routes(model: Model, purpose: str) -> list[TimedRoute]:
-    """In vehicle order. A time that is not given is 0, as in the API."""
+    """The injected routes in vehicle order. A time that is not given is 0, as in the API."""
 
     def rows(table: str, *columns: str) -> Iterator[tuple]:
         own = model[table].filter(pl.col("purpose") == purpose)
@@ -90,7 +91,7 @@ def _pins(model: Model, ignored_visits: Set[int]) -> Iterator[PinnedRoute]:
 
 
 def _relaxations(model: Model) -> dict[int | None, list[_Relaxation]]:
-    """By vehicle, with None for all vehicles that no row names."""
+    """The relaxations by vehicle. The key None stands for all vehicles that no row names."""
     by_vehicle: dict[int | None, list[_Relaxation]] = {}
     for vehicles, level, time, count in (
         model["relaxations"]

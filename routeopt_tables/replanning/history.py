@@ -19,12 +19,15 @@ def ids_in_use(tables: Tables, name: str) -> set[str]:
 def take_rows(
     target: Tables, source: Tables, name: str, ids: Collection[str], kind: str | None = None
 ) -> dict[str, pl.DataFrame]:
-    """`target`, but with what `source` says of these `shipments` or `vehicles`.
+    """`target`, with the rows of these `shipments` or `vehicles` replaced by those of `source`.
 
     With `kind`, such as `delivery` or `start`, only that part of them is taken.
     """
-    taken, id_column = dict(target), f"{name[:-1]}_id"
-    for table in MODEL_TABLES.values() if ids else ():
+    taken = dict(target)
+    if not ids:
+        return taken
+    id_column = f"{name[:-1]}_id"
+    for table in MODEL_TABLES.values():
         if table.key[:1] != (id_column,) or table.name == "injected_skips":
             continue
         own, other = (tables.get(table.name, table.empty()) for tables in (target, source))
@@ -52,8 +55,9 @@ def _take_columns(own: pl.DataFrame, other: pl.DataFrame, key: str, prefix: str)
 
 
 def forget_gone_vehicles(tables: Tables, shipments: Collection[str]) -> dict[str, pl.DataFrame]:
-    """Shipments that are under way stay where they are, and may name vehicles that have left."""
-    mended, is_under_way = dict(tables), pl.col("shipment_id").is_in(list(shipments))
+    """Drop what these shipments, which are under way, say of vehicles that may no longer exist."""
+    mended = dict(tables)
+    is_under_way = pl.col("shipment_id").is_in(list(shipments))
     if "allowed_vehicles" in tables["shipments"]:
         allowed = pl.when(~is_under_way).then("allowed_vehicles")
         mended["shipments"] = tables["shipments"].with_columns(allowed_vehicles=allowed)

@@ -15,7 +15,7 @@ _INJECTED = ("injected_routes", "injected_visits", "injected_breaks", "relaxatio
 def replan(
     tables: Tables, earlier_tables: Tables, earlier_plan: Tables, freeze_before: datetime | None
 ) -> dict[str, pl.DataFrame]:
-    """Today's tables with the earlier plan injected, so that they alone can replay the run.
+    """Today's tables with the earlier plan injected. They hold all that a replay needs.
 
     Without `freeze_before`, the plan is only where the search starts. With it, every event before
     that time stays as it was, and nothing else may start before it.
@@ -96,7 +96,7 @@ def _injected(
 
 
 def _still_possible(visits: pl.DataFrame, model: Model) -> pl.DataFrame:
-    """The visits of the shipments that have the same ends today and still allow their vehicle."""
+    """The visits of shipments that still have the same kinds of visit and allow their vehicle."""
     kind = pl.when("is_pickup").then(pl.lit("pickup")).otherwise(pl.lit("delivery"))
     asked = (
         model["visit_requests"]

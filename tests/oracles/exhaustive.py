@@ -5,7 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from routeopt_tables.evaluation import Evaluator
-from routeopt_tables.evaluation.ledger import PENALTY_KEY
+from routeopt_tables.evaluation.tally import PENALTY_KEY
 
 from .timetable import HOUR, Timer
 

@@ -6,9 +6,9 @@ from itertools import pairwise
 from ortools.sat.python import cp_model
 
 from routeopt_tables.evaluation.rides import ride_limit_s
+from routeopt_tables.evaluation.route import EvaluatedRoute
 from routeopt_tables.evaluation.terms import Terms
 from routeopt_tables.evaluation.transitions import TransitionRules
-from routeopt_tables.evaluation.trip import Trip
 from routeopt_tables.model import TimedRoute
 
 HOUR = 3600
@@ -27,7 +27,7 @@ class Timer:
 
     def outline(self, vehicle, visits):
         """A route's trip with no times yet, and the delay on each of its legs."""
-        trip = Trip(
+        trip = EvaluatedRoute(
             self.terms, TimedRoute(vehicle, 0, 0, visits, [0] * len(visits)), self.legs, None
         )
         tags = [trip.vehicle.start_tags, *(v.tags for v in trip.visits), trip.vehicle.end_tags]

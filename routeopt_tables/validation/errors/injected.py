@@ -1,9 +1,11 @@
 """Rules for the routes of an earlier plan, and for their relaxations."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import polars as pl
 
+from ...errors import Hint, Message
 from ...model import Model
 from ..codes import Code
 from ..findings import Finding
@@ -98,7 +100,8 @@ def _visits(model: Model, table: str) -> Checks:
 
 
 def _visit_times(model: Model, table: str) -> Checks:
-    route, time = _with_route(model, table), pl.col("start_time")
+    route = _with_route(model, table)
+    time = pl.col("start_time")
     yield Rule(
         _GENERAL,
         table,
@@ -106,7 +109,7 @@ def _visit_times(model: Model, table: str) -> Checks:
         (time < time.cum_max().over(_ROUTE))
         | (time < pl.lit(route["start_time"]))
         | (time > pl.lit(route["end_time"])),
-        "{start_time} is out of order: times must not fall from a route's start to its end.",
+        "{start_time} is out of order: a route's start, visits and end must be in order of time.",
     )
 
 
@@ -127,8 +130,8 @@ def pinned_route_findings(model: Model, vehicles: Sequence[int], as_request: boo
     if model.request_options["not_before"] is not None:
         message = (
             "What this vehicle did before the freeze, or must still deliver, is impossible with "
-            "today's windows, limits or breaks; give it back those of the current plan, or use "
-            "--warm-start instead."
+            "today's windows, limits or breaks; give it back those of the current plan, or start "
+            "from that plan without freezing it."
         )
     rule = Rule(
         Code.INJECTED_SOLUTION_CONSTRAINED_ROUTE_PORTION_INFEASIBLE,
@@ -137,4 +140,7 @@ def pinned_route_findings(model: Model, vehicles: Sequence[int], as_request: boo
         is_pin if vehicles else pl.col("purpose") == "constraint",
         message,
     )
-    return apply_rules(model, [rule], most_errors(model), as_request)
+    findings = apply_rules(model, [rule], most_errors(model), as_request)
+    if model.request_options["not_before"] is None:
+        return findings
+    return [replace(f, message=Message(f.message, Hint("warm_start"))) for f in findings]

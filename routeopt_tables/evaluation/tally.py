@@ -1,4 +1,4 @@
-"""Where the rules write down what a plan costs and what it breaks."""
+"""The costs and the broken rules that the checks collect."""
 
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -10,7 +10,7 @@ PENALTY_KEY = "model.shipments.penalty_cost"
 
 
 class Violation(NamedTuple):
-    """One broken hard rule. `rule` names its kind; `message` stands on its own."""
+    """One broken hard rule. `rule` names its kind; `message` is a complete description."""
 
     rule: str
     message: str
@@ -22,7 +22,7 @@ class Violation(NamedTuple):
 
 
 @dataclass
-class Ledger:
+class Tally:
     """The costs, by the path of the API field, and the violations of one route or of the plan."""
 
     vehicle_id: str | None = None

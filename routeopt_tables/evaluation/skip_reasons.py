@@ -1,4 +1,4 @@
-"""What keeps each vehicle from carrying one shipment, even with nothing else to do."""
+"""Skip reasons: why a vehicle cannot carry a shipment, even as its only work."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from ..model import Freedom, Guidance
 from ..travel import UNREACHABLE_S
-from .ledger import HOUR_S, KILOMETER_M
 from .rides import ride_limit_s
-from .shortcuts import DirectTravel
+from .route import slowed
+from .shortest_paths import DirectTravel
+from .tally import HOUR_S, KILOMETER_M
 from .terms import Shipment, Terms, Vehicle, Visit, Window
-from .trip import slowed
 
 Mask = NDArray[np.bool_]
 Numbers = NDArray[np.float64]
@@ -32,16 +32,17 @@ UNREACHABLE = "UNREACHABLE"
 RIDE_LIMIT = "RIDE_LIMIT_TOO_SHORT"
 
 
-class Obstacle(NamedTuple):
+class SkipReason(NamedTuple):
     code: str
     load_type: str | None = None
 
 
-class Fleet:
-    """The vehicles' limits as arrays, so that one shipment meets all of them at once."""
+class FleetLimits:
+    """The vehicles' limits as arrays, to test one shipment against all vehicles at once."""
 
     def __init__(self, terms: Terms, guidance: Guidance) -> None:
-        self.terms, self.size = terms, len(terms.vehicles)
+        self.terms = terms
+        self.size = len(terms.vehicles)
         self.opens = self._each(lambda v: terms.span(v.start_windows).earliest)
         self.closes = self._each(lambda v: terms.span(v.end_windows).latest)
         if guidance.not_before is not None:
@@ -68,34 +69,39 @@ class Fleet:
         values = (value(vehicle) for vehicle in self.terms.vehicles)
         return np.array([np.inf if v is None else v for v in values], dtype=np.float64)
 
-    def obstacles(self, shipment: Shipment, travel: DirectTravel | None) -> dict[Obstacle, Mask]:
-        """The vehicles that each obstacle stops. None stops a vehicle with a clear alternative."""
+    def skip_reasons(
+        self, shipment: Shipment, travel: DirectTravel | None
+    ) -> dict[SkipReason, Mask]:
+        """For each reason, the vehicles that it applies to.
+
+        No limit counts against a vehicle that can serve one of the shipment's alternatives.
+        """
         stopped = np.ones(self.size, dtype=bool)
-        met: dict[Obstacle, Mask] = {}
-        for visits in _ways(shipment):
-            this_way = np.zeros(self.size, dtype=bool)
+        met: dict[SkipReason, Mask] = {}
+        for visits in _alternatives(shipment):
+            stopped_here = np.zeros(self.size, dtype=bool)
             found = list(self._overloads(visits))
             if travel is not None and visits:
                 found += self._overruns(shipment, visits, travel)
-            for obstacle, mask in found:
-                met[obstacle] = met.get(obstacle, False) | mask
-                this_way |= mask
-            stopped &= this_way
+            for reason, mask in found:
+                met[reason] = met.get(reason, False) | mask
+                stopped_here |= mask
+            stopped &= stopped_here
         barred = np.full(self.size, bool(shipment.allowed_vehicles))
         barred[list(shipment.allowed_vehicles or ())] = False
         masks = {
-            Obstacle(IGNORED): self.is_ignored,
-            Obstacle(NOT_ALLOWED): barred,
-            Obstacle(LOCKED): self.is_locked,
-            **{obstacle: mask & stopped for obstacle, mask in met.items()},
+            SkipReason(IGNORED): self.is_ignored,
+            SkipReason(NOT_ALLOWED): barred,
+            SkipReason(LOCKED): self.is_locked,
+            **{reason: mask & stopped for reason, mask in met.items()},
         }
-        return {obstacle: mask for obstacle, mask in masks.items() if mask.any()}
+        return {reason: mask for reason, mask in masks.items() if mask.any()}
 
-    def own_trip_cost(self, shipment: Shipment, travel: DirectTravel) -> Numbers:
-        """What each vehicle charges for a trip with this shipment alone, waits aside."""
+    def cost_alone(self, shipment: Shipment, travel: DirectTravel) -> Numbers:
+        """What each vehicle charges for a route with this shipment alone, waits aside."""
         costs = []
-        for visits in _ways(shipment):
-            travel_s, distance_m, stays = self._own_trip(visits, travel)
+        for visits in _alternatives(shipment):
+            travel_s, distance_m, stays = self._route_alone(visits, travel)
             hours = travel_s.sum(axis=0) / HOUR_S
             costs.append(
                 sum(visit.cost for visit in visits)
@@ -107,7 +113,7 @@ class Fleet:
         cheapest[list(shipment.vehicle_costs)] += list(shipment.vehicle_costs.values())
         return cheapest
 
-    def _own_trip(
+    def _route_alone(
         self, visits: Sequence[Visit], travel: DirectTravel
     ) -> tuple[NDArray[np.int64], Numbers, list[Numbers | int]]:
         """For each vehicle, the seconds and metres of each leg, and the stay at each visit."""
@@ -121,60 +127,61 @@ class Fleet:
         stays = [sum(map(self._extra_s, visit.types), visit.duration_s) for visit in visits]
         return slowed(legs[:, 0], self.multiple), legs[:, 1], stays
 
-    def _overloads(self, visits: Sequence[Visit]) -> Iterator[tuple[Obstacle, Mask]]:
+    def _overloads(self, visits: Sequence[Visit]) -> Iterator[tuple[SkipReason, Mask]]:
         for visit in visits:
             for load_type, amount in visit.demands.items():
-                yield Obstacle(CAPACITY, load_type), amount > self._capacity(load_type)
+                yield SkipReason(CAPACITY, load_type), amount > self._capacity(load_type)
 
     def _overruns(
         self, shipment: Shipment, visits: Sequence[Visit], travel: DirectTravel
-    ) -> Iterator[tuple[Obstacle, Mask]]:
-        travel_s, distance_m, stays = self._own_trip(visits, travel)
+    ) -> Iterator[tuple[SkipReason, Mask]]:
+        travel_s, distance_m, stays = self._route_alone(visits, travel)
         is_open = (travel_s != UNREACHABLE_S).all(axis=0)
-        on_time, least_s = self._quickest_trip(visits, travel_s, stays)
-        yield Obstacle(UNREACHABLE), ~is_open
-        yield Obstacle(WINDOWS), is_open & ~on_time
-        yield Obstacle(DURATION), is_open & (least_s > self.max_route_s)
-        yield Obstacle(TRAVEL_DURATION), is_open & (travel_s.sum(axis=0) > self.max_travel_s)
-        yield Obstacle(DISTANCE), is_open & (distance_m.sum(axis=0) > self.max_distance_m)
+        on_time, least_s = self._quickest_route(visits, travel_s, stays)
+        yield SkipReason(UNREACHABLE), ~is_open
+        yield SkipReason(WINDOWS), is_open & ~on_time
+        yield SkipReason(DURATION), is_open & (least_s > self.max_route_s)
+        yield SkipReason(TRAVEL_DURATION), is_open & (travel_s.sum(axis=0) > self.max_travel_s)
+        yield SkipReason(DISTANCE), is_open & (distance_m.sum(axis=0) > self.max_distance_m)
         limits = shipment.max_ride_s, shipment.max_detour_s, shipment.max_detour_ratio
         if len(visits) == 2 and limits != (None, None, None):
             pickup, delivery = visits
             direct = DirectTravel(travel.legs).between(pickup.index, delivery.index)[0]
             limit_s = [ride_limit_s(shipment, s) for s in slowed(direct, self.multiple).tolist()]
             ride_s = np.maximum(stays[0] + travel_s[1], _gap_s(pickup.windows, delivery.windows))
-            yield Obstacle(RIDE_LIMIT), is_open & (ride_s > limit_s)
+            yield SkipReason(RIDE_LIMIT), is_open & (ride_s > limit_s)
 
-    def _quickest_trip(
+    def _quickest_route(
         self, visits: Sequence[Visit], travel_s: NDArray[np.int64], stays: Sequence[Numbers | int]
     ) -> tuple[Mask, Numbers]:
         """Whether each vehicle can meet the windows, and the least time that its route takes."""
         stops = list(zip(visits, stays, travel_s[1:], strict=True))
         first_return = self.opens + travel_s[0]
         for visit, stay, onward in stops:
-            first_return = _first_chance(visit.windows, first_return) + stay + onward
+            first_return = _earliest_start(visit.windows, first_return) + stay + onward
         last_arrival = self.closes
         for visit, stay, onward in reversed(stops):
-            last_arrival = _last_chance(visit.windows, last_arrival - onward - stay)
+            last_arrival = _latest_start(visit.windows, last_arrival - onward - stay)
         last_start = np.minimum(last_arrival - travel_s[0], self.leaves_by)
-        on_time, busy_s = first_return <= self.closes, travel_s.sum(axis=0) + sum(stays)
+        on_time = first_return <= self.closes
+        busy_s = travel_s.sum(axis=0) + sum(stays)
         forced_s = np.where(on_time, np.maximum(first_return, self.ends_from), 0) - last_start
         return on_time, np.where(on_time, np.maximum(busy_s, forced_s), busy_s)
 
 
-def _ways(shipment: Shipment) -> Iterator[tuple[Visit, ...]]:
+def _alternatives(shipment: Shipment) -> Iterator[tuple[Visit, ...]]:
     """Each choice of one pickup and one delivery, or of the one end that the shipment has."""
     return product(*filter(None, (shipment.pickups, shipment.deliveries)))
 
 
-def _first_chance(windows: Sequence[Window], time: Numbers) -> Numbers:
-    chances = [np.where(time <= w.latest, np.maximum(time, w.earliest), np.inf) for w in windows]
-    return np.min(chances, axis=0) if windows else time
+def _earliest_start(windows: Sequence[Window], time: Numbers) -> Numbers:
+    starts = [np.where(time <= w.latest, np.maximum(time, w.earliest), np.inf) for w in windows]
+    return np.min(starts, axis=0) if windows else time
 
 
-def _last_chance(windows: Sequence[Window], time: Numbers) -> Numbers:
-    chances = [np.where(time >= w.earliest, np.minimum(time, w.latest), -np.inf) for w in windows]
-    return np.max(chances, axis=0) if windows else time
+def _latest_start(windows: Sequence[Window], time: Numbers) -> Numbers:
+    starts = [np.where(time >= w.earliest, np.minimum(time, w.latest), -np.inf) for w in windows]
+    return np.max(starts, axis=0) if windows else time
 
 
 def _gap_s(first: Sequence[Window], second: Sequence[Window]) -> int:

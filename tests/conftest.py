@@ -12,9 +12,10 @@ __all__ = ["gs_bucket", "s3_bucket"]
 @pytest.fixture(scope="session")
 def shared():
     """The folder of public data that is kept outside the repository."""
-    if not refereeing.SHARED.is_dir():
-        pytest.skip(f"{refereeing.SHARED} is absent; set ROUTEOPT_SHARED to the public data")
-    return refereeing.SHARED
+    folder = refereeing.shared_folder()
+    if not folder.is_dir():
+        pytest.skip(f"{folder} is absent; set ROUTEOPT_SHARED to the public data")
+    return folder
 
 
 @pytest.fixture(scope="session")

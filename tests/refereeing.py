@@ -1,10 +1,15 @@
-"""Every response in the tests is judged by the independent referee, where that is present."""
+"""Judge the responses that tests get.
+
+`check_response` judges every one. So does the referee, a judge that was written apart from this
+project, if `tools/referee.py` is in the folder `ROUTEOPT_SHARED`.
+"""
 
 import importlib.util
 import os
 from functools import cache
 from pathlib import Path
 
+from routeopt_tables import check_response
 from routeopt_tables.api.codec.messages import to_json
 from routeopt_tables.api.codec.reading import read_request, read_response
 from routeopt_tables.api.codec.shapes import REQUEST, RESPONSE
@@ -13,11 +18,16 @@ from routeopt_tables.api.optimize import answer
 from routeopt_tables.settings import Settings
 from routeopt_tables.travel import GeodesicTravel
 
-SHARED = Path(os.environ.get("ROUTEOPT_SHARED", Path(__file__).parents[2] / "shared")).resolve()
+_REPOSITORY = Path(__file__).parents[1]
+
+
+def shared_folder():
+    """A relative ROUTEOPT_SHARED starts at the repository, as tests change the working folder."""
+    return (_REPOSITORY / os.environ.get("ROUTEOPT_SHARED", "../shared")).resolve()
 
 
 def solve(request, travel=None, **settings):
-    """The response as canonical JSON. `settings` are those of `stages.Settings`."""
+    """The response as canonical JSON. `settings` are those of `Settings`."""
     answered = answer(read_request(request), Settings(**{"workers": 1, **settings}), travel)
     response = to_json(answered.response, RESPONSE)
     if answered.plan is not None:
@@ -26,9 +36,21 @@ def solve(request, travel=None, **settings):
 
 
 def judge(request, response, travel=None):
-    """Both may be in any form that `optimize_tours` takes."""
-    if (referee := _referee()) is None:
-        return
+    """Fail unless the response is right. Both may be in any form that `optimize_tours` takes."""
+    verdict = check_response(request, response, travel=travel)
+    faults = [
+        *(f"check_response objects: {fault}" for fault in verdict.broken_rules),
+        *(f"check_response objects: {fault}" for fault in verdict.misreported_figures),
+    ]
+    path = shared_folder() / "tools" / "referee.py"
+    if path.is_file():
+        pair = _for_referee(request, travel), to_json(read_response(response), RESPONSE)
+        faults += [f"the referee objects: {fault}" for fault in _load_referee(path)(*pair).judge()]
+    assert not faults, "\n".join(faults)
+
+
+def _for_referee(request, travel):
+    """The referee knows no labels, objectives or outside travel, so write those out for it."""
     asked = read_request(request)
     if asked.get("interpret_injected_solutions_using_labels"):
         asked = resolve_labels(asked, []) | {"interpret_injected_solutions_using_labels": False}
@@ -39,12 +61,11 @@ def judge(request, response, travel=None):
     if isinstance(travel, GeodesicTravel) and not asked.get("use_geodesic_distances"):
         speed = travel.meters_per_second
         asked |= {"use_geodesic_distances": True, "geodesic_meters_per_second": speed}
-    faults = referee(to_json(asked, REQUEST), to_json(read_response(response), RESPONSE)).judge()
-    assert not faults, "the referee objects:\n" + "\n".join(faults)
+    return to_json(asked, REQUEST)
 
 
 def _drop_ignored_routes(request):
-    """The contract takes what is ignored out of injected routes; the referee would keep it."""
+    """The API drops ignored vehicles and shipments from injected routes; the referee does not."""
     model, constraint = request.get("model"), request.get("injected_solution_constraint", {})
 
     def is_ignored(kind, message):
@@ -59,10 +80,7 @@ def _drop_ignored_routes(request):
 
 
 @cache
-def _referee():
-    path = SHARED / "tools" / "referee.py"
-    if not path.is_file():
-        return None
+def _load_referee(path):
     spec = importlib.util.spec_from_file_location("referee", path)
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)

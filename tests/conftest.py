@@ -9,13 +9,28 @@ from tests.object_stores import gs_bucket, s3_bucket
 __all__ = ["gs_bucket", "s3_bucket"]
 
 
+class SharedFolder:
+    """`shared / "a/b"` is that path, and skips the test if the folder does not hold it."""
+
+    def __init__(self, path):
+        self.path = path
+
+    def __str__(self):
+        return str(self.path)
+
+    def __truediv__(self, name):
+        if not (self.path / name).exists():
+            pytest.skip(f"{self.path / name} is absent; docs/contributing.md tells what goes there")
+        return self.path / name
+
+
 @pytest.fixture(scope="session")
 def shared():
-    """The folder of public data that is kept outside the repository."""
+    """The data that is kept outside the repository. A user may have only a part of it."""
     folder = refereeing.shared_folder()
     if not folder.is_dir():
-        pytest.skip(f"{folder} is absent; set ROUTEOPT_SHARED to the public data")
-    return folder
+        pytest.skip(f"{folder} is absent; `python -m benchmarks.data` lays out the public data")
+    return SharedFolder(folder)
 
 
 @pytest.fixture(scope="session")

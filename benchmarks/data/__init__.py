@@ -1,0 +1,1 @@
+"""Lay out the public data that the benchmarks and some tests read."""

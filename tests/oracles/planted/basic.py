@@ -8,7 +8,7 @@ from itertools import accumulate, product
 
 from routeopt_tables.model import TimedRoute
 
-from .rows import OPENS, to_tables
+from ..rows import OPENS, to_tables
 
 MINUTE = 60
 HORIZON = 24 * 60 * MINUTE

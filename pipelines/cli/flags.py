@@ -25,7 +25,7 @@ ADVICE: dict[Option, tuple[str, ...]] = {
     "replace": ("--replace drops the tables that were loaded earlier",),
     "service_date": ("--date sets the date of every row",),
     "standing": ("--standing loads a table that has no date, and serves every date",),
-    "table": ("name the table, as in --table shipments",),
+    "table": ("say which table the file holds, as in --table shipments",),
     "timezone": ("name the time zone, as in --timezone Europe/Vaduz",),
     "token": ("give the token in a file with --token-file",),
     "travel": (

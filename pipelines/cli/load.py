@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .notices import tell
+from .notices import tell, tell_note
 from .options import Date, Region, as_typed, warehouse_option
 
 if TYPE_CHECKING:
@@ -135,7 +135,7 @@ def _load_request(
 
 def _summarise(batch: "Batch") -> None:
     for notice in batch.notices:
-        tell(f"Note: {notice}")
+        tell_note(notice)
     if batch.rejected.height:
         count = batch.rejected.n_unique(["source", "row"])
         tell(f'Warning: {count:,} bad rows were set aside; see routeopt sql "FROM rejected_rows".')

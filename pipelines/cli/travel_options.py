@@ -10,7 +10,7 @@ import click
 
 from routeopt_tables.errors import InputError
 
-from .notices import tell
+from .notices import tell_note
 from .options import Number
 
 if TYPE_CHECKING:
@@ -116,5 +116,5 @@ def _read(table: str, path: Path | None) -> "pl.DataFrame | None":
 
     tables, _, notices = typed_tables({table: path}, ReadOptions(), Clock())
     for notice in notices:
-        tell(f"Note: {notice}")
+        tell_note(notice)
     return tables[table]

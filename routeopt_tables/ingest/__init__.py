@@ -1,11 +1,16 @@
-"""People's files and frames as typed model tables."""
+"""Read users' files and frames into typed model tables.
 
-from .batch import Batch, make_batch, type_sheets
+A file becomes a `Sheet` (`formats/`). Its headers are matched to the schema (`columns/`), its cells
+are parsed (`cells/`), and its rows are checked (`checks/`).
+"""
+
 from .columns.names import table_named
+from .many_partitions import Batch, make_batch
+from .one_partition import read_instant, standing_on, typed_tables
 from .options import Clock, ReadOptions, Scope
 from .sheet import Sheet
-from .single import read_instant, standing_on, typed_tables
 from .sources import read_data, read_paths, read_query
+from .typed_sheets import type_sheets
 
 __all__ = [
     "Batch",

@@ -1,4 +1,4 @@
-"""What the user may say about sheets that do not explain themselves."""
+"""Options that say how to read a sheet, where the sheet itself leaves that open."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,12 +10,12 @@ from zoneinfo import ZoneInfo, available_timezones
 from ..errors import InputError
 
 MAX_REGION_LENGTH = 200
-# A date outside these is a slip, and would give Dagster a partition for every day in between.
+# A date outside these is a typing error, and would give Dagster a partition for every day between.
 SERVICE_YEARS = range(1970, 2100)
 
 
 class Scope(NamedTuple):
-    """Whom rows serve. With no date they serve every date, and with no region every region."""
+    """The date and region that rows apply to. None means every date, or every region."""
 
     service_date: date | None
     region: str | None
@@ -43,7 +43,7 @@ class Clock:
         return datetime.combine(day, time(), ZoneInfo(self.timezone or "UTC"))
 
     def over(self, other: "Clock") -> "Clock":
-        """This clock, with `other` filling in what it leaves open."""
+        """This clock, with the settings that it lacks taken from `other`."""
         return Clock(
             self.timezone or other.timezone,
             self.dst or other.dst,
@@ -56,7 +56,7 @@ ClockOf = Callable[[str | None], Clock]  # The clock of each region.
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The flags of `routeopt load`. `keep` names columns that are the user's own."""
+    """How to read the sheets of one load. `keep` names columns that are the user's own."""
 
     table: str | None = None
     service_date: date | None = None

@@ -1,4 +1,4 @@
-"""Files, folders, frames and queries as sheets."""
+"""Read files, folders, frames and queries into sheets."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -7,7 +7,7 @@ from urllib.parse import unquote
 
 import polars as pl
 
-from ..errors import InputError
+from ..errors import Hint, InputError, Message
 from ..schema import Table
 from .columns.headers import PARTITION_COLUMNS
 from .columns.names import table_called, table_named
@@ -20,7 +20,10 @@ MAX_TEXT_BYTES = 4 << 30
 
 _JSON_LINES = (".jsonl", ".ndjson")
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".parquet", *_JSON_LINES)
-_UNREADABLE = {b"\xd0\xcf\x11\xe0": "an old .xls or a locked workbook", b"\x1f\x8b": "compressed"}
+_UNREADABLE = {
+    b"\xd0\xcf\x11\xe0": "an old .xls file or a workbook with a password",
+    b"\x1f\x8b": "compressed",
+}
 
 
 def read_paths(paths: Sequence[Path], options: ReadOptions) -> list[Sheet]:
@@ -78,7 +81,7 @@ def _read_folder(folder: Path, options: ReadOptions) -> list[Sheet]:
         raise InputError(f"{folder} holds no file that ends in {', '.join(_SUFFIXES)}")
     sheets = [sheet for file in readable for sheet in _read_part(file, folder, options)]
     if others := [file.name for file in files if file.suffix.lower() not in _SUFFIXES]:
-        sheets[0].notices.append(f"{folder}: not read, as they are no tables: {', '.join(others)}")
+        sheets[0].notices.append(f"{folder}: skipped files of other types: {', '.join(others)}")
     return sheets
 
 
@@ -105,16 +108,15 @@ def _read_file(path: Path, options: ReadOptions, default: Table | None = None) -
     table = table_named(options.table) if options.table else table_called(path.stem) or default
     suffix = path.suffix.lower()
     try:
-        path.stat()  # a missing file is named as such, whatever it is called
+        path.stat()  # so that a missing file is reported before a wrong name is
         if suffix in (".xlsx", ".xlsm"):
             from .formats.workbook import read_workbook
 
             sheets = read_workbook(path, table, options.worksheet)
             return [sheet for sheet in sheets if not options.table or sheet.table is table]
         if table is None:
-            raise InputError(
-                f"{path} is not named after a table; say which it is, as in --table shipments"
-            )
+            text = f"{path} is not named after a table; give it a name such as shipments{suffix}"
+            raise InputError(Message(text, Hint("table")))
         if suffix == ".parquet":
             return [_read_parquet(path, table)]
         return [_read_text(path, table, options.encoding)]
@@ -128,7 +130,7 @@ def _read_parquet(path: Path, table: Table) -> Sheet:
             return Sheet(str(path), table, pl.read_parquet(file))
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
         raise InputError(
-            f"{path} is cut short, damaged or not Parquet ({error}); export it again"
+            f"{path} is truncated, damaged or not Parquet ({error}); export it again"
         ) from error
 
 

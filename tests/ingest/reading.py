@@ -2,15 +2,22 @@
 
 from datetime import UTC, datetime
 
+from routeopt_pipelines.cli import load
+from routeopt_pipelines.cli.flags import with_flags
+from routeopt_tables import InputError
 from routeopt_tables.ingest import Clock, ReadOptions, make_batch, read_paths, type_sheets
 from tests.desk import DAY, ZONE
 
 
 def read_batch(*paths, clock=None, **flags):
+    """An error's text ends with the hints that the command would print, on the same line."""
     options = ReadOptions(**{"service_date": DAY, "region": "north"} | flags)
-    sheets = read_paths(paths, options)
-    type_sheets(sheets, options, lambda region: clock or Clock(ZONE))
-    return make_batch(sheets, options)
+    try:
+        sheets = read_paths(paths, options)
+        type_sheets(sheets, options, lambda region: clock or Clock(ZONE))
+        return make_batch(sheets, options)
+    except InputError as error:
+        raise InputError(with_flags(error, load.command).replace("\nHint:", " Hint:")) from error
 
 
 def read(*paths, table="shipments", **flags):

@@ -20,7 +20,8 @@ BAD = SHIPMENTS + (
 def test_all_bad_rows_are_reported_together_and_nothing_is_stored(desk):
     desk.load_day()
     before = desk.files()
-    lines = desk.load_day(shipments=BAD, code=2).stderr.splitlines()
+    *lines, hint = desk.load_day(shipments=BAD, code=2).stderr.splitlines()
+    assert hint.startswith("Hint: --reject-bad-rows")
     assert lines[0].startswith("Error: 5 bad rows; nothing was stored")
     assert [line.split(": ")[0].split("shipments.csv, ")[1] for line in lines[1:]] == [
         "row 5, column delivery_lat",
@@ -40,6 +41,13 @@ def test_bad_rows_can_be_set_aside_until_their_table_is_loaded_again(desk):
     assert "never rounded" in rejected[3][2] and json.loads(rejected[3][3])["load_kg"] == "12.5"
     desk.load(shipments=SHIPMENTS)
     assert desk.sql("FROM rejected_rows") == []
+
+
+def test_the_flag_that_would_save_a_rejected_row_is_shown_but_not_stored(desk):
+    repeated = SHIPMENTS + "0004,,47.1,9.5,,2027-10-31 02:30,,,,\n"
+    assert "--dst earlier" in desk.load("--reject-bad-rows", shipments=repeated).stderr
+    [reason] = desk.column("SELECT reason FROM rejected_rows")
+    assert "daylight saving repeats" in reason and "--" not in reason
 
 
 def test_a_rejected_row_takes_along_what_depends_on_it(desk):
@@ -63,7 +71,7 @@ def test_what_a_later_table_may_mend_is_left_to_the_run(desk):
     assert desk.column("SELECT count(*) FROM shipments") == [4]
 
 
-@pytest.mark.parametrize("long_rows", [10, rules.LONG_TABLE_ROWS])
+@pytest.mark.parametrize("count", [300, rules.LONG_TABLE_ROWS + 1])
 @pytest.mark.parametrize(
     "fault",
     [
@@ -76,19 +84,18 @@ def test_what_a_later_table_may_mend_is_left_to_the_run(desk):
     ],
     ids=lambda fault: next(iter(fault)),
 )
-def test_one_bad_row_is_found_among_many_partitions(desk, monkeypatch, long_rows, fault):
-    monkeypatch.setattr(rules, "LONG_TABLE_ROWS", long_rows)
+def test_one_bad_row_is_found_among_many_partitions(desk, count, fault):
     rows = [
         {
             "region": str(n % 3),
             "shipment_id": f"s{n // 3}",
             "delivery_lat": n % 7 - 3.0,
-            "delivery_lng": n - 149.5,
+            "delivery_lng": n % 300 - 149.5,
             "delivery_earliest": f"2027-03-15 {6 + n % 9}:00",
             "delivery_latest": f"2027-03-15 {8 + n % 9}:00",
             "allowed_vehicles": f"van {n % 3}",
         }
-        for n in range(300)
+        for n in range(count)
     ]
     fleet = desk.write("vehicles.csv", "region,vehicle_id\n0,van 0\n1,van 1\n2,van 2")
     pl.DataFrame(rows).write_csv(path := desk.folder / "shipments.csv")
@@ -99,7 +106,7 @@ def test_one_bad_row_is_found_among_many_partitions(desk, monkeypatch, long_rows
         read_batch(path, fleet, region=None)
 
 
-def test_a_slip_in_the_year_is_a_bad_row(desk):
+def test_a_typo_in_the_year_is_a_bad_row(desk):
     orders = "shipment_id,service_date\na,0227-03-15"
     assert "row 2, column service_date" in desk.load(day=None, shipments=orders, code=2).stderr
     assert "1970 to 2099" in desk.load(day="9027-03-15", shipments=SHIPMENTS, code=2).stderr

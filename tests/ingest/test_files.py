@@ -100,10 +100,12 @@ def test_a_workbook_with_excels_own_types_reads_like_the_clean_file(desk, clean)
     )
     assert_frame_equal(read(path), clean)
     assert read(path, table="vehicles")["vehicle_id"].to_list() == ["van", "truck"]
-    assert "not read, as they are hidden or hold no table: Notes" in read_batch(path).notices[0]
+    assert (
+        "skipped worksheets that are hidden or hold no table: Notes" in read_batch(path).notices[0]
+    )
 
 
-def test_a_workbook_names_its_doubts(desk):
+def test_an_ambiguous_workbook_is_refused(desk):
     rows = [["shipment_id", "delivery_place_id", "load_kg"], ["a", "here", "#N/A"]]
     path = workbook(desk.folder / "shipments.xlsx", Monday=rows, Tuesday=rows)
     with pytest.raises(InputError, match=r"Monday, Tuesday could each be shipments.*--worksheet"):
@@ -190,8 +192,12 @@ def test_a_query_over_the_users_database(desk):
         ("shipments.csv", SHIPMENTS.replace("customer", "Load KG"), "both mean load_kg"),
         ("shipments.csv", SHIPMENTS + "Total,,1,1,,,,1255,,", "row 5.*a row of totals"),
         ("shipments.csv", f"shipment_id\n{CITY}".encode("cp1251"), "line 2.*--encoding"),
-        ("shipments.csv", "shipment_id,service_date\na,2027-03-16", "differs from --date"),
-        ("shipments.parquet", "PAR1", "cut short, damaged or not Parquet"),
+        (
+            "shipments.csv",
+            "shipment_id,service_date\na,2027-03-16",
+            "differs from the service_date.*--date",
+        ),
+        ("shipments.parquet", "PAR1", "truncated, damaged or not Parquet"),
         ("shipments.xlsx", SHIPMENTS, "cannot be read as a workbook"),
         ("shipments.jsonl", "[" * 100_000, "row 1: the line is not one JSON object"),
     ],

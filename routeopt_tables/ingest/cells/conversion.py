@@ -6,14 +6,14 @@ from collections.abc import Collection
 
 import polars as pl
 
-from ...errors import InputError
+from ...errors import Hint, InputError
 from ...schema.declarations import DATE, FLAG, INSTANT, SECONDS, TEXT, TEXTS, Column
 from ..columns.headers import own_columns
 from ..columns.names import plain_name
 from ..options import MAX_REGION_LENGTH, SERVICE_YEARS, ClockOf, ReadOptions
 from ..sheet import ROW, BadValue, Sheet
-from .numbers import NUMERIC_KINDS, NumberReader
-from .times import TimeReader
+from .number_columns import NUMERIC_KINDS, NumberReader
+from .time_columns import TimeReader
 
 _FLAGS = {
     **dict.fromkeys(("true", "t", "yes", "y", "1", "1.0", "x", "wahr", "ja", "vrai", "oui"), True),
@@ -35,13 +35,14 @@ def type_cells(
     columns = [column for name in sheet.frame.columns if (column := sheet.table.column(name))]
     sheet.put(*(_prepared(sheet, sheet.frame[column.name], column) for column in columns))
     sheet.put(*(_storable(sheet.frame[name]) for name in own_columns(sheet)))
-    numbers, times = NumberReader(sheet, options.decimal), TimeReader(sheet, options.date_order)
+    numbers = NumberReader(sheet, options.decimal)
+    times = TimeReader(sheet, options.date_order)
     _fill_scope(sheet, options, times)
     _refuse_totals(sheet)
     for column in columns:
         cells = sheet.frame[column.name]
         if column.required:
-            sheet.complain(sheet.frame[ROW].filter(cells.is_null()), column.name, _EMPTY)
+            sheet.mark_bad(sheet.frame[ROW].filter(cells.is_null()), column.name, _EMPTY)
         if column.kind in NUMERIC_KINDS:
             sheet.put(numbers.read(cells, column))
         elif column.kind == DATE:
@@ -58,7 +59,8 @@ def type_cells(
 
 def _prepared(sheet: Sheet, cells: pl.Series, column: Column) -> pl.Series:
     """Text, unless the cells already have a type that suits the column."""
-    dtype, kind = cells.dtype, column.kind
+    dtype = cells.dtype
+    kind = column.kind
     if (
         (dtype.is_numeric() and kind in NUMERIC_KINDS)
         or (dtype in (pl.Duration, pl.Time) and kind == SECONDS)
@@ -76,7 +78,7 @@ def _prepared(sheet: Sheet, cells: pl.Series, column: Column) -> pl.Series:
 
 
 def _composed(text: pl.Series) -> pl.Series:
-    """macOS writes an accent apart from its letter. Most columns are ASCII, and need nothing."""
+    """Normalise to NFC, as macOS stores an accent apart from its letter. ASCII needs nothing."""
     is_ascii = text.str.len_bytes().sum() == text.str.len_chars().sum()
     return text if is_ascii else text.str.normalize("NFC")
 
@@ -114,9 +116,9 @@ def _storable(cells: pl.Series) -> pl.Series:
 
 
 def _fill_scope(sheet: Sheet, options: ReadOptions, times: TimeReader) -> None:
-    for name, stated, flag, dtype in (
-        ("service_date", options.service_date, "--date", pl.Date()),
-        ("region", options.region, "--region", pl.String()),
+    for name, stated, hint, dtype in (
+        ("service_date", options.service_date, Hint("service_date"), pl.Date()),
+        ("region", options.region, Hint("region"), pl.String()),
     ):
         if name not in sheet.frame:
             sheet.put(pl.lit(stated, dtype).alias(name))
@@ -125,39 +127,44 @@ def _fill_scope(sheet: Sheet, options: ReadOptions, times: TimeReader) -> None:
         if name == "region":
             values = _composed(_as_text(sheet, cells))
             too_long = values.str.len_chars() > MAX_REGION_LENGTH
-            sheet.complain_of_values(values, too_long, f"is over {MAX_REGION_LENGTH} characters")
+            sheet.mark_bad_values(values, too_long, f"is over {MAX_REGION_LENGTH} characters")
         else:
             values = times.read_dates(
                 cells if cells.dtype.is_temporal() else _as_text(sheet, cells)
             )
             is_far = ~values.dt.year().is_between(SERVICE_YEARS[0], SERVICE_YEARS[-1])
-            sheet.complain_of_values(values, is_far, "is not from 1970 to 2099; check the year")
+            sheet.mark_bad_values(values, is_far, "is not from 1970 to 2099; check the year")
         if stated is None:
             if not options.standing:
-                sheet.complain(sheet.frame[ROW].filter(cells.is_null()), name, _EMPTY)
+                sheet.mark_bad(sheet.frame[ROW].filter(cells.is_null()), name, _EMPTY)
             sheet.put(values)
         elif (values != stated).any():
-            raise sheet.refusal(
+            raise sheet.error_at(
                 cells,
                 values != stated,
-                f"differs from {flag} {stated}; leave {flag} out to split the rows by this column, "
-                "or rename the column",
+                f"differs from the {name} given for all rows, {stated}; leave that out to use "
+                "this column, or rename the column",
+                hint,
             )
         else:
             sheet.put(pl.lit(stated, dtype).alias(name))
     if options.standing and (dated := sheet.frame["service_date"].is_not_null()).any():
-        raise sheet.refusal(
-            sheet.frame["service_date"], dated, "is a date, but --standing means every date"
+        raise sheet.error_at(
+            sheet.frame["service_date"],
+            dated,
+            "is a date, but a standing table serves every date; remove the column, or load the "
+            "table for its dates",
+            Hint("standing"),
         )
 
 
 def _refuse_totals(sheet: Sheet) -> None:
-    """A last row of sums would otherwise pass for one more shipment or vehicle."""
+    """A last row of sums would otherwise be read as one more shipment or vehicle."""
     if sheet.table.name in ("shipments", "vehicles") and sheet.frame.height > 1:
         row, last_id = sheet.frame.select(ROW, sheet.table.key[0]).row(-1)
         if plain_name(last_id or "") in _TOTALS:
             reason = f"'{last_id}' looks like a row of totals; remove it, or give it another id"
-            sheet.complain(pl.Series([row]), sheet.table.key[0], reason)
+            sheet.mark_bad(pl.Series([row]), sheet.table.key[0], reason)
 
 
 def _flag(text: str) -> bool:
@@ -172,7 +179,7 @@ def _choices(sheet: Sheet, cells: pl.Series, choices: tuple[str, ...]) -> pl.Ser
     def parse(text: str) -> str | None:
         name = plain_name(text)
         if name not in known and not name.endswith("_unspecified"):
-            raise BadValue(f"is not a choice here; write one of {', '.join(choices)}")
+            raise BadValue(f"is not an allowed value; write one of {', '.join(choices)}")
         return known.get(name)
 
     return sheet.parse(cells, parse, pl.String())

@@ -10,7 +10,7 @@ import polars as pl
 _MINUTE_US = 60_000_000
 _HOUR_US = 60 * _MINUTE_US
 _DAY_US = 24 * _HOUR_US
-# A longer window, such as 12:00 to 08:00, is more likely a slip, and is left for validation.
+# A longer window, such as 12:00 to 08:00, is more likely an error, and is left for validation.
 _LONGEST_NIGHT_US = 16 * _HOUR_US
 _WINDOW_PREFIXES = ("start_", "end_", "pickup_", "delivery_", "break_", "")
 
@@ -18,7 +18,7 @@ _WINDOW_PREFIXES = ("start_", "end_", "pickup_", "delivery_", "break_", "")
 def from_day_start(times: pl.DataFrame, rows: pl.Series, day_start: time) -> pl.DataFrame:
     """In these rows, move each time before `day_start` to the next day."""
     is_early = rows & (pl.all() < (day_start.hour * 60 + day_start.minute) * _MINUTE_US)
-    return times.with_columns(pl.all() + is_early.cast(pl.Int64) * _DAY_US)
+    return times.with_columns(pl.all() + _a_day_if(is_early))
 
 
 def across_midnight(times: pl.DataFrame) -> pl.DataFrame:
@@ -41,9 +41,10 @@ def _close_next_day(
     within: list[str],
     longest_us: int = _LONGEST_NIGHT_US,
 ) -> pl.DataFrame:
-    """A span runs from the first `opening` that is set to the first `closing`.
+    """Move the close of a span to the next day, if the span then lasts at most `longest_us`.
 
-    The times `within` it move with its close if they are nearer to that than to its opening.
+    The span runs from the first `opening` column that is set to the first `closing` one. The times
+    `within` it also move, if they are nearer to its close than to its opening.
     """
     opening, closing = ([name for name in names if name in times] for names in (opening, closing))
     if not opening or not closing:
@@ -53,6 +54,10 @@ def _close_next_day(
 
     def moved(name: str) -> pl.Expr:
         is_early = pl.lit(True) if name == closing[0] else pl.col(name) * 2 < opens + closes
-        return pl.col(name) + (is_overnight & is_early).fill_null(False).cast(pl.Int64) * _DAY_US
+        return pl.col(name) + _a_day_if(is_overnight & is_early)
 
     return times.with_columns(map(moved, within))
+
+
+def _a_day_if(condition: pl.Expr) -> pl.Expr:
+    return pl.when(condition).then(pl.lit(_DAY_US, pl.Int64)).otherwise(0)

@@ -1,4 +1,4 @@
-"""Cells that point into another table by other means than an id: addresses and positions."""
+"""Resolve cells that refer to another table by address or row number, and not by id."""
 
 from collections.abc import Callable, Collection
 from functools import partial
@@ -28,7 +28,8 @@ def resolve_references(sheet: Sheet, table_of: Lookup, keep: Collection[str]) ->
         return
     parts = []
     for key, part in sheet.frame.partition_by("service_date", "region", as_dict=True).items():
-        sheet.frame, scope = part, Scope(*key)
+        sheet.frame = part
+        scope = Scope(*key)
         for side in sides:
             _locate(sheet, side, partial(table_of, scope, "places"))
         if VEHICLE_INDICES in part:
@@ -40,11 +41,11 @@ def resolve_references(sheet: Sheet, table_of: Lookup, keep: Collection[str]) ->
 def _locate(sheet: Sheet, side: str, read_places: Callable[[], pl.DataFrame | None]) -> None:
     frame = sheet.frame
     addresses = frame[f"{side}address"].cast(pl.String)
-    is_open = addresses.is_not_null()
+    needs_lookup = addresses.is_not_null()
     for name in ("lat", "lng", "place_id", "tags"):
         if side + name in frame:
-            is_open &= frame[side + name].is_null()
-    if not is_open.any():
+            needs_lookup &= frame[side + name].is_null()
+    if not needs_lookup.any():
         return
     places = read_places()
     if places is None:
@@ -53,15 +54,15 @@ def _locate(sheet: Sheet, side: str, read_places: Callable[[], pl.DataFrame | No
         "key", keep="first"
     )
     found = _comparable(addresses).to_frame("key").join(known, "key", "left", maintain_order="left")
-    sheet.complain_of_values(
+    sheet.mark_bad_values(
         addresses,
-        is_open & found["lat"].is_null(),
-        "is not in places; load a table places with it as place_id and its lat and lng, "
-        "or write coordinates here",
+        needs_lookup & found["lat"].is_null(),
+        "is not in places; add a row to the table places, with this address as place_id and its "
+        "lat and lng, or write coordinates here",
     )
     for name in ("lat", "lng"):
         given = pl.col(side + name) if side + name in frame else pl.lit(None)
-        sheet.put(pl.when(is_open).then(found[name]).otherwise(given).alias(side + name))
+        sheet.put(pl.when(needs_lookup).then(found[name]).otherwise(given).alias(side + name))
 
 
 def _comparable(addresses: pl.Series) -> pl.Series:
@@ -73,7 +74,9 @@ def _name_vehicles(sheet: Sheet, vehicles: pl.DataFrame | None) -> None:
 
     def parse(text: str) -> list[str]:
         if vehicles is None:
-            raise BadValue("counts rows of vehicles; load the vehicles first, or together with it")
+            raise BadValue(
+                "refers to rows of vehicles; load the vehicles first, or with this sheet"
+            )
         positions = text.strip("[]").replace(",", " ").replace(";", " ").split()
         if not all(p.isdecimal() and len(p) < 10 and int(p) < len(ids) for p in positions):
             raise BadValue(f"is not a list of vehicle rows; write numbers from 0 to {len(ids) - 1}")
@@ -85,6 +88,6 @@ def _name_vehicles(sheet: Sheet, vehicles: pl.DataFrame | None) -> None:
     named = sheet.parse(cells.cast(pl.String), parse, pl.List(pl.String))
     if "allowed_vehicles" in sheet.frame:
         both = named.is_not_null() & sheet.frame["allowed_vehicles"].is_not_null()
-        sheet.complain_of_values(cells, both, "stands beside allowed_vehicles; keep only one")
+        sheet.mark_bad_values(cells, both, "is given as well as allowed_vehicles; keep only one")
         named = named.fill_null(sheet.frame["allowed_vehicles"])
     sheet.frame = sheet.frame.with_columns(allowed_vehicles=named).drop(VEHICLE_INDICES)

@@ -1,18 +1,18 @@
-"""Tell the user about bad rows, or set them aside."""
+"""Report bad rows in an error, or as rows of `rejected_rows`."""
 
 from collections.abc import Sequence
 
 import polars as pl
 
-from ...errors import InputError
+from ...errors import Hint, InputError, Message
 from ...schema.warehouse import REJECTED_ROWS
 from ..sheet import ROW, Sheet
 
 _MOST_LINES = 200
 
 
-def refusal(sheets: Sequence[Sheet], advice: str = "") -> InputError:
-    """One error that lists the problems of all sheets."""
+def bad_rows_error(sheets: Sequence[Sheet], outcome: str = "", *hints: Hint) -> InputError:
+    """One error that lists the problems of all sheets. `outcome` continues its first line."""
     problems = pl.concat(s.bad_rows().with_columns(source=pl.lit(s.source)) for s in sheets)
     lines = [
         f"{source}, row {row}{f', column {column}' if column else ''}: {reason}"
@@ -24,8 +24,9 @@ def refusal(sheets: Sequence[Sheet], advice: str = "") -> InputError:
         for source, column, count in rest.rows()
     ]
     rows = problems.n_unique(["source", ROW])
-    summary = f"{rows:,} bad row{'s' if rows > 1 else ''}{advice}"
-    return InputError("\n  ".join([f"{summary}:", *lines]))
+    summary = f"{rows:,} bad row{'s' if rows > 1 else ''}{outcome}"
+    remedies = [hint for sheet in sheets for hint in sheet.hints]
+    return InputError(Message("\n  ".join([f"{summary}:", *lines]), *remedies, *hints))
 
 
 def rejected_rows(sheet: Sheet) -> pl.DataFrame:

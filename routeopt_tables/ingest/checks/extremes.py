@@ -1,4 +1,4 @@
-"""The few shipments of a long table that break a rule if any of them does."""
+"""Pick a small sample of a long shipments table that breaks a rule if any of its rows does."""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -7,17 +7,19 @@ import polars as pl
 
 from ...schema.declarations import FLAG, INSTANT, SECONDS, TEXTS, Column
 from ...schema.shipments import SHIPMENTS
-from ..cells.numbers import NUMERIC_KINDS
+from ..cells.number_columns import NUMERIC_KINDS
 from ..columns.headers import PARTITION_COLUMNS
 
 _POSITION, _PATTERN = "__position__", "__pattern__"
 
 
 def extreme_shipments(frame: pl.DataFrame) -> pl.DataFrame:
-    """A shipment's rules ask which cells are set, bound a value, or order two values.
+    """The rows that need validating in place of the whole table.
 
-    So among the rows that set the same cells, it is enough to try those in which a value or a
-    difference is least or greatest, one for each list, and those that repeat an id.
+    Each rule of a shipment tests which cells are set, bounds a value, or orders two values. So
+    among rows that set the same cells, it is enough to validate those in which a value or a
+    difference is least or greatest. To these are added one row for each distinct list, and the rows
+    that repeat an id.
     """
     declared = [column for name in frame.columns if (column := SHIPMENTS.column(name))]
     numbered = frame.with_row_index(_POSITION)
@@ -32,7 +34,7 @@ def extreme_shipments(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def _extremes(numbered: pl.DataFrame, declared: list[Column]) -> list[pl.Series]:
-    """In each group of like rows, the positions of the first, and of each measure's two ends."""
+    """Among rows that set the same cells: the first, and each measure's least and greatest."""
     position = pl.col(_POSITION)
     picks = [position.first()]
     for measure in _measures(declared):

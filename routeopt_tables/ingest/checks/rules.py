@@ -1,4 +1,4 @@
-"""Hold loaded tables against the rules that they can break on their own."""
+"""Validate the tables of one load, as far as that is possible without the other tables."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date
@@ -24,11 +24,11 @@ _ANY_MIDNIGHT = pl.lit(date(2001, 1, 1)).cast(INSTANT.dtype)
 def broken_rules(tables: Tables) -> Iterator[tuple[dict, Finding]]:
     """Each error with the row that holds it. The tables may span many dates and regions.
 
-    What depends on a table that may yet be loaded is left to the run.
+    An error that a later load could resolve is left for the run to report.
     """
     tables = {name: _with_instants(name, frame) for name, frame in tables.items()}
     if _is_long_and_flat(tables):
-        # Should these be clean, the rest is; and the run validates everything in any case.
+        # If the sample has no error, neither has the table. The run validates every row anyway.
         tried = tables | {"shipments": extreme_shipments(tables["shipments"])}
         if not any(_errors_by_partition(tried)):
             return
@@ -46,8 +46,10 @@ def _errors_by_partition(tables: Tables) -> Iterator[tuple[dict, Finding]]:
         f.select("service_date", "region").unique() for f in tables.values()
     ).unique()
     if scopes.height > 1:
-        # One pass over all partitions spares a year of clean ones a validation each.
-        suspects = [row for row, _ in _errors({n: _kept_apart(n, f) for n, f in tables.items()})]
+        # Validate all partitions in one pass, and then separately only those that have errors.
+        suspects = [
+            row for row, _ in _errors({n: _with_partition_in_ids(n, f) for n, f in tables.items()})
+        ]
         if len(suspects) < MOST_MAX_ERRORS:
             scopes = pl.DataFrame(suspects, schema=scopes.schema).unique()
     for day, region in scopes.rows():
@@ -61,15 +63,16 @@ def _errors(tables: Tables) -> Iterator[tuple[dict, Finding]]:
     if "vehicles" not in tables and "shipments" in tables:
         checked["shipments"] = tables["shipments"].drop("allowed_vehicles", strict=False)
     if any(name.endswith("tags") for frame in tables.values() for name in frame.columns):
-        checked.setdefault("matrices", _SOME_MATRIX)  # tags may stand for places in a later one
+        # Tags may stand for places in a matrix that is loaded later.
+        checked.setdefault("matrices", _SOME_MATRIX)
     for finding in rule_errors(build_model(checked), MOST_MAX_ERRORS):
         is_in_a_row = finding.table in tables and finding.row is not None
-        if is_in_a_row and not _may_be_mended_later(finding, tables):
+        if is_in_a_row and not _needs_a_later_table(finding, tables):
             frame = tables[finding.table or ""].select("service_date", "region", pl.col("^__.*__$"))
             yield frame.row(finding.row, named=True), finding
 
 
-def _may_be_mended_later(finding: Finding, tables: Tables) -> bool:
+def _needs_a_later_table(finding: Finding, tables: Tables) -> bool:
     table = MODEL_TABLES[finding.table or ""]
     column = table.column(finding.column or "")
     if column and column.refers_to and column.refers_to not in tables:
@@ -103,7 +106,7 @@ def _since_midnight(name: str) -> pl.Expr:
     return pl.duration(hours=hours, minutes=minutes, seconds=seconds)
 
 
-def _kept_apart(name: str, frame: pl.DataFrame) -> pl.DataFrame:
+def _with_partition_in_ids(name: str, frame: pl.DataFrame) -> pl.DataFrame:
     """Make ids unique across partitions, by putting the partition before each."""
     table = MODEL_TABLES[name]
     scope = pl.struct("service_date", "region").hash().cast(pl.String)

@@ -46,13 +46,14 @@ def knows(name: str) -> bool:
 
 
 def translate(sheet: Sheet) -> None:
-    """Rewrite a sheet of the app's in our columns. Its labels serve as ids."""
+    """Translate the app's columns into ours. Its labels become ids."""
     names = sheet.frame.columns
     if sheet.table.name not in ("shipments", "vehicles"):
         return
     has_waypoints = any(name in _WAYPOINTS for name in names)
     for name in names:
-        # Elsewhere `delivery_duration` is a near miss: only the app's is known to be in seconds.
+        # Only in the app's sheets is `delivery_duration` known to be in seconds. In others it is
+        # reported as a misspelling of `delivery_duration_s`.
         if name in _RENAMES and (has_waypoints or not name.endswith("_duration")):
             _derive(sheet, name, {_RENAMES[name]: pl.col(name)})
         elif name in _WAYPOINTS:
@@ -76,7 +77,8 @@ def _derive(sheet: Sheet, name: str, columns: dict[str, pl.Expr]) -> None:
 
 
 def _split_waypoint(sheet: Sheet, name: str) -> None:
-    side, text = _WAYPOINTS[name], pl.col(name).cast(pl.String)
+    side = _WAYPOINTS[name]
+    text = pl.col(name).cast(pl.String)
     columns = {
         f"{side}_lat": text.str.extract(_COORDINATES, 1),
         f"{side}_lng": text.str.extract(_COORDINATES, 2),
@@ -92,13 +94,13 @@ def _spread_loads(sheet: Sheet) -> None:
         kind, value = f"{slot}_type", f"{slot}_value"
         sheet.put(*(pl.lit(None).alias(name) for name in (kind, value) if name not in sheet.frame))
         types, values = sheet.frame[kind].cast(pl.String), sheet.frame[value].cast(pl.String)
-        sheet.complain_of_values(
+        sheet.mark_bad_values(
             values, values.is_not_null() & types.is_null(), "has no load type beside it; add one"
         )
         for load_type in types.drop_nulls().unique(maintain_order=True):
             name = f"{_LOAD_STEMS[role]}_{plain_name(load_type)}"
             earlier = pl.col(name).cast(pl.String) if name in sheet.frame else pl.lit(None)
             twice = sheet.frame.filter(types == load_type, earlier.is_not_null())[ROW]
-            sheet.complain(twice, kind, f"'{load_type}' is in this row twice; add the values up")
+            sheet.mark_bad(twice, kind, f"'{load_type}' is in this row twice; add the values up")
             sheet.put(pl.when(types == load_type).then(values).otherwise(earlier).alias(name))
         sheet.frame = sheet.frame.drop(kind, value)

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 import polars as pl
 
-from ...errors import InputError
+from ...errors import Hint, InputError, Message, hints_of
 from ...schema import Table
 from ..sheet import ROW, Sheet
 from . import fleet_routing_app
@@ -15,7 +15,7 @@ HEADER_SEARCH_ROWS = 50
 MAX_COLUMNS = 2_000
 PARTITION_COLUMNS = ("service_date", "region")
 
-_STRAYS = {"\N{NO-BREAK SPACE}": " ", "\0": "", "\N{ZERO WIDTH NO-BREAK SPACE}": ""}
+_INVISIBLE = {"\N{NO-BREAK SPACE}": " ", "\0": "", "\N{ZERO WIDTH NO-BREAK SPACE}": ""}
 # Exports write ="0001" to keep a spreadsheet from dropping the zeros.
 _TEXT_FORMULA = r'^="([^"]*)"$'
 
@@ -27,7 +27,7 @@ def known_count(cells: Sequence[str | None], table: Table) -> int:
 
 
 def header_position(rows: Sequence[Sequence[str | None]], table: Table, source: str) -> int:
-    """The row that names most columns. Whatever stands above it is a title."""
+    """The row that names most columns. Any rows above it are taken for a title."""
     counts = [known_count(row, table) for row in rows[:HEADER_SEARCH_ROWS]]
     if not any(counts):
         required = [column for column in table.own_columns if column.required]
@@ -85,34 +85,41 @@ def _set_kept_loads_apart(sheet: Sheet, keep: Collection[str]) -> None:
 
 
 def _refuse_wrong_headers(sheet: Sheet, keep: Collection[str]) -> None:
-    doubtful = [name for name in own_columns(sheet) if name not in keep]
-    meant = {name: intended_column(name, sheet.table, sheet.frame.columns) for name in doubtful}
+    unknown = [name for name in own_columns(sheet) if name not in keep]
+    meant = {name: intended_column(name, sheet.table, sheet.frame.columns) for name in unknown}
     faults = [
-        f"{sheet.source}, header, column {sheet.headers.get(name, name)}: there is no such "
-        f"column; did you mean {known}? If it is a column of your own, pass --keep {name}"
+        Message(
+            f"{sheet.source}, header, column {sheet.headers.get(name, name)}: there is no such "
+            f"column; did you mean {known}? If it is a column of your own, rename it, or list it "
+            "among the columns to keep",
+            Hint("keep", name),
+        )
         for name, known in meant.items()
         if known
     ]
     faults += [
-        f"{sheet.source}, header: the table {sheet.table.name} needs the column {column.name}; "
-        "add or rename one, or name another table with --table"
+        Message(
+            f"{sheet.source}, header: the table {sheet.table.name} needs the column {column.name}; "
+            "add it, or check that this is the right table",
+            Hint("table"),
+        )
         for column in sheet.table.own_columns
         if column.required and column.name not in sheet.frame and column.name not in meant.values()
     ]
     if faults:
-        raise InputError("\n".join(faults))
+        raise InputError(Message("\n".join(faults), *hints_of(*faults)))
 
 
 def own_columns(sheet: Sheet) -> list[str]:
-    """The columns that mean nothing to the model."""
+    """The user's own columns, which are stored but have no effect on the plan."""
     special = (ROW, fleet_routing_app.VEHICLE_INDICES, *PARTITION_COLUMNS)
     return [n for n in sheet.frame.columns if n not in special and not sheet.table.column(n)]
 
 
 def _tidy(cells: pl.DataFrame) -> pl.DataFrame:
-    """Web pages leave no-break spaces in a cell, and fixed-width exports NULs."""
+    """Trim cells, and remove the no-break spaces of web pages and NULs of fixed-width exports."""
     text = pl.col(pl.String)
-    has_strays = cells.select(text.str.contains_any([*_STRAYS, '="']).any())
-    strayed = pl.col([found.name for found in has_strays if found.item()])
-    cells = cells.with_columns(strayed.str.replace_many(_STRAYS).str.replace(_TEXT_FORMULA, "$1"))
+    has_invisible = cells.select(text.str.contains_any([*_INVISIBLE, '="']).any())
+    untidy = pl.col([found.name for found in has_invisible if found.item()])
+    cells = cells.with_columns(untidy.str.replace_many(_INVISIBLE).str.replace(_TEXT_FORMULA, "$1"))
     return cells.with_columns(text.str.strip_chars()).with_columns(pl.when(text != "").then(text))

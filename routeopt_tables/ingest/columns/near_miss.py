@@ -1,4 +1,4 @@
-"""Recognise a column name that was meant to be a known one."""
+"""Recognise a misspelling of a known column's name."""
 
 from collections.abc import Collection, Iterator
 
@@ -30,8 +30,8 @@ _OTHER_NAMES = {
     "break_earliest": ("break_start",),
 }
 _OUR_NAME = {other: ours for ours, others in _OTHER_NAMES.items() for other in others}
-# One slip from a word of ours, but words in their own right.
-_OTHER_WORDS = {"lead", "road", "loan", "post", "host", "last", "lot", "star", "state", "legion"}
+# These are one typo away from a word in our column names, but are real words.
+_REAL_WORDS = {"lead", "road", "loan", "post", "host", "last", "lot", "star", "state", "legion"}
 # Words that change the unit, or add nothing: `delivery_duration_min`, `delivery_latest_time`.
 _UNITS = {
     *("s", "sec", "secs", "seconds", "min", "mins", "minutes", "h", "hours", "time"),
@@ -41,9 +41,9 @@ _NEEDS_A_SIDE = {"lat", "lng", "earliest", "latest", "s"}
 
 
 def intended_column(name: str, table: Table, present: Collection[str] = ()) -> str | None:
-    """The known column that `name`, which is unknown, comes too close to.
+    """The known column of which the unknown `name` is probably a misspelling, if any.
 
-    Another tool's name is no mistake where our own is `present` beside it.
+    Another tool's name for a column is accepted if our name for it is also `present`.
     """
     respelt = "_".join(_SAME_WORD.get(word, word) for word in name.split("_"))
     words = respelt.split("_")
@@ -58,9 +58,9 @@ def intended_column(name: str, table: Table, present: Collection[str] = ()) -> s
             if (sided := "_".join([side, *words])) in table.columns:
                 return sided
     near = [
-        (slips, known)
+        (typos, known)
         for known in _candidates(words, table)
-        if (slips := _distance(words, known.split("_"))) is not None
+        if (typos := _distance(words, known.split("_"))) is not None
     ]
     return min(near)[1] if near else None
 
@@ -73,15 +73,15 @@ def _candidates(words: list[str], table: Table) -> Iterator[str]:
 
 
 def _distance(words: list[str], known: list[str]) -> int | None:
-    """The number of slips between two names, or None if they are simply different."""
+    """The number of typos between two names, or None if they are simply different."""
     if sorted(_without_unit(words)) == sorted(_without_unit(known)) and len(known) > 1:
         return 0
     # Only the words that differ count, or `delivery_date` would pass for `delivery_lat`.
     typed = "".join(word for word in words if word not in known)
     meant = "".join(word for word in known if word not in words)
     allowed = 2 if len(meant) >= 8 else 1 if len(meant) >= 3 else 0
-    slips = OSA.distance(typed, meant)
-    return slips if slips <= allowed and typed not in _OTHER_WORDS else None
+    typos = OSA.distance(typed, meant)
+    return typos if typos <= allowed and typed not in _REAL_WORDS else None
 
 
 def _without_unit(words: list[str]) -> list[str]:

@@ -1,4 +1,4 @@
-"""CSV and its relatives."""
+"""CSV, TSV and other delimited text."""
 
 import csv
 import io
@@ -19,7 +19,7 @@ _HEAD_BYTES = 1 << 18
 
 
 def read_delimited(data: bytes, source: str, table: Table) -> Sheet:
-    """Read UTF-8 text. The separator is the one under which a header shows best."""
+    """Read UTF-8 text. The separator is the one that gives a header with most known columns."""
     if not data or data.isspace():
         raise InputError(f"{source} is empty; a table with no rows still needs its header")
     head = data[:_HEAD_BYTES].decode(errors="ignore")
@@ -38,7 +38,7 @@ def read_delimited(data: bytes, source: str, table: Table) -> Sheet:
         f"separators, or put quotes around text that holds {separator!r}"
         for count in ragged.values()
     ]
-    sheet.complain(pl.Series(list(ragged)), None, pl.Series(reasons))
+    sheet.mark_bad(pl.Series(list(ragged)), None, pl.Series(reasons))
     if ragged:
         sheet.frame = sheet.frame.filter(~pl.col(ROW).is_in(list(ragged)))
     return sheet
@@ -52,14 +52,14 @@ def _best_header(rows: list[list[str]], table: Table) -> tuple[int, int]:
 def _first_rows(head: str, separator: str) -> list[list[str]]:
     rows: list[list[str]] = []
     reader = csv.reader(io.StringIO(head, newline=""), delimiter=separator, skipinitialspace=True)
-    with suppress(csv.Error):  # the full reading names the line
+    with suppress(csv.Error):  # `_read_any` reports it, with its row
         for row in islice(reader, HEADER_SEARCH_ROWS):
             rows.append(row)
     return rows
 
 
 def _read_regular(data: bytes, separator: str, skip: int, width: int) -> pl.DataFrame | None:
-    """The quick way, for a file with even rows and tidy quotes; None for any other."""
+    """Read with Arrow, which is fast. None if rows differ in length, or quotes are irregular."""
     if b'"' in data and (data.count(b'"') % 2 or f'{separator} "'.encode() in data):
         return None
     names = [str(position) for position in range(width)]

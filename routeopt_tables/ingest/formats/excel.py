@@ -36,10 +36,10 @@ def read_worksheets(path: Path) -> dict[str, Worksheet]:
         has_merged_cells = _inspect(path)
         with warnings.catch_warnings(), path.open("rb") as file:
             warnings.simplefilter("ignore")  # they concern styles and extensions, never values
-            # Reading only is much leaner, but does not tell which cells are merged.
+            # Read-only mode needs far less memory, but does not tell which cells are merged.
             book = openpyxl.load_workbook(file, read_only=not has_merged_cells, data_only=True)
             found = {sheet.title: _worksheet(sheet, book.read_only) for sheet in book.worksheets}
-    except Exception as error:  # openpyxl lets through whatever a damaged part causes
+    except Exception as error:  # openpyxl raises many kinds of exception for a damaged file
         raise InputError(
             f"{path} cannot be read as a workbook ({error}); save it again as .xlsx or CSV"
         ) from error
@@ -47,7 +47,7 @@ def read_worksheets(path: Path) -> dict[str, Worksheet]:
 
 
 def _inspect(path: Path) -> bool:
-    """Refuse what openpyxl would not, and tell whether any cell spans rows."""
+    """Refuse a huge file or a formula with no result. Return whether any cell spans rows."""
     has_merged_cells = False
     with zipfile.ZipFile(path) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
@@ -71,7 +71,7 @@ def _worksheet(sheet: Any, is_read_only: bool) -> Worksheet:
 
 
 def _text(cell: Any) -> str | None:
-    """What the cell shows, in the spelling that needs no guessing."""
+    """What the cell shows, with numbers and dates in an unambiguous form."""
     value = cell.value
     if value is None or isinstance(value, str | bool):
         return None if value is None else str(value)

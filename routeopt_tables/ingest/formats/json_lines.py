@@ -18,7 +18,8 @@ def read_json_lines(data: bytes, source: str, table: Table) -> Sheet:
     """Read UTF-8 text. Values become text, as their types may differ from line to line."""
     if not data or data.isspace():
         raise InputError(f"{source} is empty; a table with no rows needs a CSV header or Parquet")
-    rows, faults = [], {}
+    rows = []
+    faults = {}
     for number, line in enumerate(_lines(data.decode()), 1):
         if line.strip():
             try:
@@ -34,12 +35,12 @@ def read_json_lines(data: bytes, source: str, table: Table) -> Sheet:
     keys = [key for key in dict.fromkeys(key for row in rows for key in row) if key != ROW]
     cells = pl.DataFrame(rows, schema={**dict.fromkeys(keys, pl.String), ROW: pl.Int64})
     sheet = Sheet(source, table, under_header(cells, keys, source))
-    sheet.complain(pl.Series(list(faults)), None, pl.Series(list(faults.values())))
+    sheet.mark_bad(pl.Series(list(faults)), None, pl.Series(list(faults.values())))
     return sheet
 
 
 def _lines(text: str) -> Iterable[str]:
-    """A file that is one array of objects counts each as a line."""
+    """The file's lines. If the file is one JSON array, each of its objects counts as a line."""
     if text.lstrip().startswith("["):
         with suppress(ValueError, RecursionError):
             return [json.dumps(row) for row in json.loads(text)] or [text]
@@ -52,7 +53,7 @@ def _cells(line: str) -> dict[str, str | None]:
         raise ValueError("it has no named values")
     cells = {key: _text(value) for key, value in row.items()}
     if "\\u" in line:
-        json.dumps(cells, ensure_ascii=False).encode()  # half of a surrogate pair is no text
+        json.dumps(cells, ensure_ascii=False).encode()  # raises for half of a surrogate pair
     return cells
 
 

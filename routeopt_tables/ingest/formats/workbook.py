@@ -5,7 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
-from ...errors import InputError
+from ...errors import Hint, InputError, Message
 from ...schema import Table
 from ..columns.headers import HEADER_SEARCH_ROWS, header_position, known_count, under_header
 from ..columns.names import table_called
@@ -25,7 +25,7 @@ def read_workbook(path: Path, table: Table | None, title: str | None) -> list[Sh
     chosen = _choose(path, offered, table)
     sheets = [_sheet(f"{path}, worksheet {name}", offered[name], chosen[name]) for name in chosen]
     if title is None and (others := [name for name in worksheets if name not in chosen]):
-        notice = f"{path}: not read, as they are hidden or hold no table: {', '.join(others)}"
+        notice = f"{path}: skipped worksheets that are hidden or hold no table: {', '.join(others)}"
         sheets[0].notices.append(notice)
     return sheets
 
@@ -39,27 +39,30 @@ def _choose(
     if not worksheets:
         raise InputError(f"{path} is empty; a table with no rows still needs its header")
     if table is None:
-        raise InputError(
+        text = (
             f"{path}: neither the file nor a worksheet is named after a table; "
-            "say which it is, as in --table shipments"
+            "give one of them a name such as shipments"
         )
+        raise InputError(Message(text, Hint("table")))
     fitting = [
         title
         for title, worksheet in worksheets.items()
         if any(known_count(row, table) > 1 for row in worksheet.rows[:HEADER_SEARCH_ROWS])
     ]
     if len(fitting) > 1:
-        raise InputError(
+        text = (
             f"{path}: the worksheets {', '.join(fitting)} could each be {table.name}; "
-            "choose one with --worksheet"
+            f"rename the right one to {table.name}"
         )
+        raise InputError(Message(text, Hint("worksheet")))
     return {(fitting or list(worksheets))[0]: table}
 
 
 def _sheet(source: str, worksheet: Worksheet, table: Table) -> Sheet:
-    position, width = header_position(worksheet.rows, table, source), max(map(len, worksheet.rows))
+    position = header_position(worksheet.rows, table, source)
+    width = max(map(len, worksheet.rows))
     rows = [row + [None] * (width - len(row)) for row in worksheet.rows]
-    # A merged cell speaks for each row that it spans, though only the first one stores it.
+    # A merged cell applies to each row that it spans, though only the first one stores it.
     for column, first, last in worksheet.merged:
         if first > position:
             for row in rows[first + 1 : last + 1]:

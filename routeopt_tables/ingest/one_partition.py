@@ -1,4 +1,4 @@
-"""The tables of one plan, with no splitting and no warehouse."""
+"""Type the tables of a single date and region, without a warehouse."""
 
 from collections.abc import Mapping
 from datetime import date, datetime
@@ -8,15 +8,15 @@ from typing import Any
 
 import polars as pl
 
-from ..errors import InputError
-from .batch import type_sheets
-from .cells.times import on_date
-from .checks.bad_rows import refusal
+from ..errors import Hint, InputError, Message
+from .cells.time_columns import on_date
+from .checks.bad_rows import bad_rows_error
 from .columns.headers import PARTITION_COLUMNS
 from .columns.names import table_named
 from .options import Clock, ReadOptions, Scope
 from .sheet import ROW, Sheet
 from .sources import read_data, read_paths
+from .typed_sheets import type_sheets
 
 
 def typed_tables(
@@ -31,7 +31,7 @@ def typed_tables(
             sheets.append(read_data(data, table_named(name), name))
     type_sheets(sheets, options, lambda region: clock)
     if any(sheet.problems for sheet in sheets):
-        raise refusal(sheets)
+        raise bad_rows_error(sheets)
     parts: dict[str, list[pl.DataFrame]] = {}
     for sheet in sheets:
         parts.setdefault(sheet.table.name, []).append(sheet.frame.drop(ROW, *PARTITION_COLUMNS))
@@ -42,23 +42,25 @@ def typed_tables(
 
 
 def standing_on(name: str, frame: pl.DataFrame, day: date, clock: Clock) -> pl.DataFrame:
-    """A standing table as it holds on one date."""
+    """A standing table, with its times of day turned into instants on one date."""
     sheet = Sheet(f"the standing table {name}", table_named(name), frame)
     on_date(sheet, day, clock)
     if sheet.problems:
-        raise refusal([sheet])
+        raise bad_rows_error([sheet])
     return sheet.frame.drop(ROW)
 
 
-def read_instant(text: str, flag: str, day: date, clock: Clock) -> datetime:
-    """One time, written in any way that a sheet may write it."""
-    sheet = Sheet(flag, table_named("visit_windows"), pl.DataFrame({"latest": [text]}))
+def read_instant(text: str, name: str, day: date, clock: Clock) -> datetime:
+    """The time of a freeze, in any form that a sheet accepts. Errors call it `name`."""
+    hint = Hint("freeze_before")
+    sheet = Sheet(name, table_named("visit_windows"), pl.DataFrame({"latest": [text]}))
     try:
         on_date(sheet, day, clock)
     except InputError:
-        raise InputError(f"{flag}: '{text}' is ambiguous; write it like 2027-03-15 08:00") from None
+        message = f"{name}: '{text}' is ambiguous; write it like 2027-03-15 08:00"
+        raise InputError(Message(message, hint)) from None
     if sheet.problems:
-        raise InputError(f"{flag}: {sheet.bad_rows()['reason'][0]}")
+        raise InputError(Message(f"{name}: {sheet.bad_rows()['reason'][0]}", hint))
     return sheet.frame["latest"][0]
 
 

@@ -8,11 +8,12 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
+from ...errors import Hint, Message
 from ...schema.declarations import INSTANT
 from ..options import Clock
 from ..sheet import ROW, Sheet
 from .midnight import across_midnight, from_day_start
-from .timestamps import Form, UnclearOrder, order_shown, parse_date, parse_time
+from .time_text import Form, UnclearOrder, order_shown, parse_date, parse_time
 
 _STAMP = pl.Struct({"form": pl.UInt8, "us": pl.Int64})
 
@@ -21,7 +22,8 @@ class TimeReader:
     """Reads the dates and times of one sheet, which share their order of day and month."""
 
     def __init__(self, sheet: Sheet, date_order: str | None) -> None:
-        self._sheet, self._stated_order = sheet, date_order
+        self._sheet = sheet
+        self._stated_order = date_order
         self._cells = {
             cells.name: cells
             for cells in sheet.frame
@@ -46,7 +48,7 @@ class TimeReader:
             cells = self._cells[name]
             self._require_zone(cells, stamp["form"] != Form.INSTANT, clocks)
             if standing:
-                self._sheet.complain_of_values(
+                self._sheet.mark_bad_values(
                     cells,
                     stamp["form"] != Form.NEEDS_DATE_AND_ZONE,
                     "has a date, but a standing table serves every date; write 08:00 alone",
@@ -70,11 +72,11 @@ class TimeReader:
             except UnclearOrder:
                 if self._order is not None:
                     return parser(text, self._order)
-            raise self._sheet.refusal(
+            raise self._sheet.error_at(
                 cells,
                 cells == text,
-                "is ambiguous: the day or the month may come first; "
-                "say which with --date-order dmy or --date-order mdy",
+                "is ambiguous: the day or the month may come first; write dates like 2027-03-15",
+                Hint("date_order"),
             )
 
         return self._sheet.parse(cells, parse, dtype)
@@ -113,11 +115,12 @@ class TimeReader:
             if clock.timezone is None:
                 where = is_local & self._sheet.frame["region"].eq_missing(region)
                 if where.any():
-                    raise self._sheet.refusal(
+                    raise self._sheet.error_at(
                         cells,
                         where,
-                        "is a local time, and no time zone is given; name it, as in --timezone "
-                        "Europe/Vaduz, or set timezone in routeopt.toml",
+                        "is a local time, and no time zone is given; give a timezone such as "
+                        "Europe/Vaduz (a warehouse can set it in routeopt.toml)",
+                        Hint("timezone"),
                     )
 
     def _instants(
@@ -127,10 +130,11 @@ class TimeReader:
         time_of_day: pl.Series,
         clocks: Mapping[str | None, Clock],
     ) -> pl.Series:
-        frame, us = self._sheet.frame, stamp["us"]
+        frame = self._sheet.frame
+        us = stamp["us"]
         if time_of_day.null_count() < len(time_of_day):
             if frame["service_date"].null_count() == frame.height:
-                raise self._sheet.refusal(
+                raise self._sheet.error_at(
                     cells, time_of_day.is_not_null(), "has no date; add one, or give service_date"
                 )
             midnight = frame["service_date"].dt.epoch("us")
@@ -169,13 +173,13 @@ def _localize(sheet: Sheet, wall: pl.Series, clock: Clock) -> pl.Series:
         if clock.dst:
             placed[position] = (min if clock.dst == "earlier" else max)(first, second)
         else:
-            sheet.complain(
-                sheet.frame[ROW].filter(wall == shown),
-                wall.name,
+            reason = (
                 f"'{shown}' is a time that daylight saving "
-                f"{'repeats' if first < second else 'skips'} in {zone}; add its UTC offset, or "
-                "choose with --dst earlier or --dst later (dst in routeopt.toml)",
+                f"{'repeats' if first < second else 'skips'} in {zone}; add its UTC offset "
+                '(a warehouse can set dst to "earlier" or "later" in routeopt.toml)'
             )
+            rows = sheet.frame[ROW].filter(wall == shown)
+            sheet.mark_bad(rows, wall.name, Message(reason, Hint("dst")))
     return wall.replace_strict(distinct, placed, default=None, return_dtype=placed.dtype)
 
 

@@ -1,12 +1,13 @@
 """Columns of numbers and lengths of time, and the decimal mark that a sheet uses."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import polars as pl
 
+from ...errors import Hint
 from ...schema.declarations import INTEGER, NUMBER, SECONDS, Column
 from ..sheet import Sheet
-from .amounts import NOT_A_NUMBER, parse_doubtful_load, parse_duration, parse_quantity
+from .number_text import NOT_A_NUMBER, parse_duration, parse_load_or_own_column, parse_quantity
 
 NUMERIC_KINDS = (INTEGER, NUMBER, SECONDS)
 
@@ -21,7 +22,8 @@ class NumberReader:
     """Reads the numeric columns of one sheet, which share their decimal mark."""
 
     def __init__(self, sheet: Sheet, decimal: str | None) -> None:
-        self._sheet, self._decimal = sheet, decimal
+        self._sheet = sheet
+        self._decimal = decimal
         self._text = [
             _without_currency(cells)
             for cells in sheet.frame
@@ -48,20 +50,21 @@ class NumberReader:
         return self._checked(cells, numbers, column)
 
     def _checked(self, cells: pl.Series, numbers: pl.Series, column: Column) -> pl.Series:
-        sheet, finite = self._sheet, numbers.is_finite()
-        sheet.complain_of_values(cells, ~finite, NOT_A_NUMBER)
+        sheet = self._sheet
+        finite = numbers.is_finite()
+        sheet.mark_bad_values(cells, ~finite, NOT_A_NUMBER)
         if column.kind == NUMBER:
             return numbers
         # A float holds whole numbers exactly only up to 2**53; larger ones come from the cells.
         plain = cells.cast(pl.Int64, strict=False) if cells.dtype == pl.String else None
         whole = numbers.round(mode="half_away_from_zero").cast(pl.Int64, strict=False)
         whole = whole if plain is None else plain.fill_null(whole)
-        sheet.complain_of_values(cells, finite & whole.is_null(), "is too large; use a larger unit")
+        sheet.mark_bad_values(cells, finite & whole.is_null(), "is too large; use a larger unit")
         fractional = finite & (numbers != numbers.floor())
         if sheet.table.name == "matrices" and fractional.any():
             sheet.notices.append(f"{sheet.source}: {column.name} was rounded to whole seconds")
         elif "load" in column.name:
-            sheet.complain_of_values(
+            sheet.mark_bad_values(
                 cells,
                 fractional,
                 "is not a whole number, and loads are never rounded; count in a smaller unit in "
@@ -69,18 +72,19 @@ class NumberReader:
             )
         else:
             shown = numbers if cells.dtype.is_temporal() else cells
-            sheet.complain_of_values(shown, fractional, "is not a whole number; round it")
+            sheet.mark_bad_values(shown, fractional, "is not a whole number; round it")
         return whole
 
     def _from_text(self, cells: pl.Series, column: Column) -> pl.Series:
         mark = self._decimal or self._mark_of(cells)
         if mark is None:
             if (unclear := cells.str.contains(_EITHER_WAY)).any():
-                raise self._sheet.refusal(
+                raise self._sheet.error_at(
                     cells,
                     unclear,
-                    "may hold a decimal mark or a thousands separator; say which mark the file "
-                    "uses with --decimal point or --decimal comma",
+                    "may hold a decimal mark or a thousands separator; write such numbers in a "
+                    "form that reads only one way, such as 1500 or 1.5000",
+                    Hint("decimal"),
                 )
             mark = "."
         plain = cells if mark == "." else cells.str.replace_many([".", ","], ["?", "."])
@@ -90,22 +94,22 @@ class NumberReader:
         rest = cells.set(numbers.is_not_null(), None)
         parse = parse_duration if column.kind == SECONDS else parse_quantity
         if column.name.startswith("load_") and numbers.is_null().all():
-            parse = parse_doubtful_load
+            parse = partial(parse_load_or_own_column, column=column.name)
         unit = column.name.rpartition("_")[2]
         slow = self._sheet.parse(rest, lambda text: parse(text, mark, unit), pl.Float64())
         return numbers.fill_null(slow)
 
     def _mark_of(self, cells: pl.Series) -> str | None:
-        """The decimal mark that a column shows, or else its sheet; None if that is unclear."""
+        """The decimal mark that this column uses, or else the other columns; None if unclear."""
         separator = self._sheet.separator
         if separator != ";" and not self._has_commas:
             return "."
         if separator is None and not cells.str.contains(r",|\.\d\d0$").any():
-            return "."  # a workbook's own numbers, which never end in a needless zero
+            return "."  # numeric cells of a workbook, which never have trailing zeros
         marks = self._marks[cells.name] or set().union(*self._marks.values())
         if len(marks) != 1:
             return None
-        # Semicolons suggest decimal commas, so points elsewhere do not explain `2,500`.
+        # Semicolons suggest decimal commas, so `2,500` stays ambiguous despite points elsewhere.
         if separator == ";" and marks == {"."} and cells.str.contains(",", literal=True).any():
             return None
         return next(iter(marks))
@@ -117,7 +121,7 @@ class NumberReader:
 
     @cached_property
     def _marks(self) -> dict[str, set[str]]:
-        """The decimal marks that each column shows beyond doubt."""
+        """The decimal marks in each column's unambiguous cells."""
         marks = {}
         for cells in self._text:
             sample = cells.drop_nulls().head(20_000)
@@ -130,7 +134,7 @@ class NumberReader:
 
 
 def _without_currency(cells: pl.Series) -> pl.Series:
-    """A spreadsheet saves a cost as it shows it, with its sign."""
+    """Remove currency symbols, which a spreadsheet saves along with a cost."""
     if "cost" not in cells.name or not cells.str.contains(_CURRENCY).any():
         return cells
     bare = cells.str.replace(_CURRENCY, "")

@@ -1,4 +1,4 @@
-"""Notes on sheets that are valid, but do not fit the date or the zone that they are loaded for."""
+"""Warn of sheets that are valid, but do not fit the date or time zone that they are loaded for."""
 
 import re
 from collections.abc import Iterator
@@ -18,12 +18,12 @@ _FAR_DEGREES = 10
 _CITY = re.compile(r"^\w\w\t([+-]\d\d)\d+([+-]\d\d\d)\d+\t(\S+)", re.MULTILINE)
 
 
-def doubts_about(sheet: Sheet, clock_of: ClockOf) -> list[str]:
-    """The first case of each doubt."""
+def warnings_about(sheet: Sheet, clock_of: ClockOf) -> list[str]:
+    """At most one warning of each kind."""
     if sheet.table.name not in ("shipments", "vehicles", "places"):
         return []
     firsts = (next(find(sheet, clock_of), None) for find in (_other_days, _swapped_coordinates))
-    return [f"{sheet.source}: {doubt}" for doubt in firsts if doubt]
+    return [f"{sheet.source}: {warning}" for warning in firsts if warning]
 
 
 def _other_days(sheet: Sheet, clock_of: ClockOf) -> Iterator[str]:
@@ -41,7 +41,7 @@ def _other_days(sheet: Sheet, clock_of: ClockOf) -> Iterator[str]:
 
 
 def _swapped_coordinates(sheet: Sheet, clock_of: ClockOf) -> Iterator[str]:
-    """Validation finds a stop that strays from the others. If all do, only the zone can tell."""
+    """Validation finds one swapped stop among the others. If all are swapped, the zone shows it."""
     for lat in sheet.frame.columns:
         lng = lat.removesuffix("lat") + "lng"
         if not (lat.endswith("lat") and sheet.table.column(lat) and lng in sheet.frame):

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from decimal import Decimal
 
+from ...errors import Hint, Message
 from ..sheet import BadValue
 
 NOT_A_NUMBER = "is not a number; write one, or leave it empty"
@@ -15,7 +16,7 @@ _SECONDS_IN = {
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3_600),
     **dict.fromkeys(("d", "day", "days"), 86_400),
 }
-# With the days before it that pandas, Python and DuckDB write.
+# HH:MM:SS, perhaps after a number of days, as pandas, Python and DuckDB write durations.
 _CLOCK = re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,9}):([0-5]\d):([0-5]\d)(?:\.0+)?")
 _AMOUNT = re.compile(r"(\d[\d.,]{0,20})\s*([a-z]+)\.?\s*")
 
@@ -26,15 +27,16 @@ def parse_quantity(text: str, mark: str, unit: str) -> float:
     return float(_number(text.removesuffix(unit).strip(), mark))
 
 
-def parse_doubtful_load(text: str, mark: str, unit: str) -> float:
-    """A cell of a column such as `load_id`, which has the name of a load but no plain number."""
+def parse_load_or_own_column(text: str, mark: str, unit: str, column: str) -> float:
+    """A cell of a column such as `load_id`, which is named like a load but may not be one."""
     try:
         return parse_quantity(text, mark, unit)
     except BadValue:
-        raise BadValue(
-            "is not a number, and a column that starts with load_ holds a load; write one, "
-            "or name the column with --keep if it is your own"
-        ) from None
+        reason = (
+            "is not a number, and a column that starts with load_ holds a load; write a number, "
+            "or if the column is your own, rename it or list it among the columns to keep"
+        )
+        raise BadValue(Message(reason, Hint("keep", column))) from None
 
 
 def _number(text: str, mark: str) -> Decimal:
@@ -52,7 +54,7 @@ def parse_duration(text: str, mark: str, unit: str) -> float:
         days, hours, minutes, seconds = map(int, clock.groups("0"))
         return ((days * 24 + hours) * 60 + minutes) * 60 + seconds
     if re.fullmatch(r"\d+:\d\d", text):
-        raise BadValue("may be hours or minutes; write all three parts, as in 00:05:00")
+        raise BadValue("may be hours:minutes or minutes:seconds; write all three, as in 00:05:00")
     amounts = text.removeprefix("pt")
     parts = _AMOUNT.findall(amounts)
     try:

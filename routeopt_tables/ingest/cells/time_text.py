@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from enum import IntEnum
 
+from ...errors import Hint, Message
 from ..sheet import BadValue
 
 _EPOCH = datetime(1970, 1, 1)
@@ -35,7 +36,7 @@ class Form(IntEnum):
 
 
 class UnclearOrder(Exception):
-    """A date reads both ways. Its argument is the text."""
+    """A date could have its day or its month first. The argument is the date's text."""
 
 
 def order_shown(texts: Iterable[str]) -> str | None:
@@ -74,7 +75,8 @@ def parse_time(text: str, order: str | None) -> tuple[Form, timedelta]:
     seconds = float((found["s"] or "0").replace(",", "."))
     clock = timedelta(hours=hour, minutes=int(found["m"] or 0), seconds=seconds)
     if day is None and found["zone"]:
-        raise BadValue("has a zone but no date; add the date, or leave the zone to --timezone")
+        reason = "has a zone but no date; add the date, or remove the zone and give a timezone"
+        raise BadValue(Message(reason, Hint("timezone")))
     if day is None:
         return Form.NEEDS_DATE_AND_ZONE, clock
     if found["zone"]:
@@ -118,7 +120,7 @@ def _split_date(text: str, order: str | None) -> tuple[datetime | None, str]:
         year = int(found["y"]) + (2000 if len(found["y"]) == 2 else 0)
         return datetime(year, number, int(day)), text[found.end() :].lstrip("t, ")
     except ValueError:
-        raise BadValue("is not a day of the calendar; write it like 2027-03-15") from None
+        raise BadValue("is not a valid date; write it like 2027-03-15") from None
 
 
 def _offset(zone: str) -> timedelta:

@@ -1,4 +1,4 @@
-"""What a model can fail to say about its places."""
+"""Errors in a model's places and matrices that keep its legs from being measured."""
 
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
@@ -36,7 +36,7 @@ class TravelFault(NamedTuple):
 
 
 class TravelInputError(InputError):
-    """Legs cannot be measured until `faults` are mended."""
+    """Legs cannot be measured until `faults` are corrected."""
 
     def __init__(self, faults: Sequence[TravelFault]) -> None:
         lines = [fault.message for fault in faults[:_FAULTS_IN_MESSAGE]]

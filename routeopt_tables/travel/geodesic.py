@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
@@ -36,19 +37,27 @@ class GeodesicTravel:
         return f"geodesic at {self.meters_per_second:g} m/s"
 
     def measure(self, model: Model) -> Legs:
-        stops = read_stops(model)
-        stops.require_points()
-        axis = Axis(stop.point for stop in stops)
-        require_room(1, len(axis.keys), len(axis.keys))
-        vectors = unit_vectors(axis.keys)
-        durations, distances = ArcMatrix(vectors, self.meters_per_second), ArcMatrix(vectors)
-        is_held = len(axis.keys) <= MOST_HELD_PLACES
-        return Legs(
-            np.asarray(durations) if is_held else durations,
-            np.asarray(distances) if is_held else distances,
-            **locate_stops(stops, axis, lambda stop: stop.point),
-            vehicle_profile=np.zeros(len(stops.starts), dtype=np.int64),
-        )
+        legs = lazy_legs(model, self.meters_per_second)
+        arcs = cast(ArcMatrix, legs.duration_s)
+        if np.count_nonzero(arcs.is_place) > MOST_HELD_PLACES:
+            return legs
+        duration_s, distance_m = arcs.with_distances()
+        return replace(legs, duration_s=duration_s, distance_m=distance_m)
 
     def draw(self, model: Model, routes: Sequence[TimedRoute]) -> list[list[Line]]:
         return straight_lines(model, routes)
+
+
+def lazy_legs(model: Model, meters_per_second: float) -> Legs:
+    """Straight legs as `ArcMatrix` objects, which compute a cell when it is read."""
+    stops = read_stops(model)
+    stops.require_points()
+    axis = Axis(stop.point for stop in stops)
+    require_room(1, len(axis.keys), len(axis.keys))
+    vectors = unit_vectors(axis.keys)
+    return Legs(
+        ArcMatrix(vectors, meters_per_second),
+        ArcMatrix(vectors),
+        **locate_stops(stops, axis, lambda stop: stop.point),
+        vehicle_profile=np.zeros(len(stops.starts), dtype=np.int64),
+    )

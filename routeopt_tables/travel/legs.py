@@ -20,9 +20,9 @@ class Legs:
     `duration_s` and `distance_m` are indexed [profile, origin, destination]. Their
     last origin and last destination are "nowhere", the open start or end of a route: all legs
     from and to it are zero. A leg that cannot be travelled takes `UNREACHABLE_S`; its distance
-    is finite and means nothing. Durations do not yet hold `travel_duration_multiple`; with it, a
+    is finite and means nothing. Durations do not include `travel_duration_multiple`; with it, a
     leg takes floor(duration * multiple + 0.5). Straight lines between many places come as an
-    `ArcMatrix`, so code that needs more than some cells must ask for `numpy.asarray` of them.
+    `ArcMatrix`, which can only be indexed; call `numpy.asarray` on it to get a whole array.
 
     The other arrays hold indices, none negative, for each visit request or vehicle of the model.
     """
@@ -40,8 +40,8 @@ class Legs:
 class RouteLegs:
     """The n + 1 legs of one route as it is driven, `travel_duration_multiple` included.
 
-    With `in_traffic`, a leg that outlasts its place in the timetable breaks no rule: it marks the
-    route as having traffic infeasibilities.
+    With `in_traffic`, a leg that takes longer than the timetable allows breaks no rule: it marks
+    the route as having traffic infeasibilities.
     """
 
     duration_s: Sequence[int]

@@ -1,4 +1,4 @@
-"""Travel as the model's own `matrices` table states it."""
+"""Travel from the model's `matrices` table."""
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -15,13 +15,13 @@ from .matrix_keys import ABSENT, ALL_VEHICLES, Side, stop_key, vehicle_profile
 from .source import Line
 from .stops import Axis, Stop, read_stops, straight_lines
 
-_ROWS_PER_SLICE = 500_000
+ROWS_PER_SLICE = 500_000
 _MOST_CELL_FAULTS = 100
 _UNSET = np.iinfo(np.int32).min
 
 
 class MatrixTravel:
-    """Legs from `matrices`. Rows about places or profiles that the model lacks are passed over."""
+    """Legs from `matrices`. Rows about places or profiles that the model lacks are ignored."""
 
     description = "matrices"
 
@@ -44,7 +44,8 @@ class _Grid:
     """The dense arrays, filled slice by slice so that no temporary is as long as the table."""
 
     def __init__(self, model: Model) -> None:
-        self.model, self.stops = model, read_stops(model)
+        self.model = model
+        self.stops = read_stops(model)
         self.faults: list[TravelFault] = []
         self.known = _known_names(model["matrices"])
         leaving = self._keys(self.stops.departures, "origin")
@@ -56,11 +57,13 @@ class _Grid:
             for start, stated in zip(self.stops.starts, model["vehicles"]["profile"], strict=True)
         ]
         self.profiles = Axis(profiles)
-        self.origins, self.destinations = Axis(leaving + starting), Axis(arriving + ending)
+        self.origins = Axis(leaving + starting)
+        self.destinations = Axis(arriving + ending)
         planes = max(1, len(self.profiles.keys))
         shape = planes, self.origins.nowhere + 1, self.destinations.nowhere + 1
         require_room(*shape)
-        self.duration_s, self.distance_m = np.full(shape, _UNSET, np.int32), np.zeros(shape)
+        self.duration_s = np.full(shape, _UNSET, np.int32)
+        self.distance_m = np.zeros(shape)
         self.legs = Legs(
             self.duration_s,
             self.distance_m,
@@ -79,10 +82,11 @@ class _Grid:
         """Copy the rows in, and report those that contradict another."""
         fastest = self.model["vehicles"]["travel_duration_multiple"].fill_null(1).to_numpy()
         longest_s = (self.model.end - self.model.start) / fastest.min(initial=1).clip(0.001)
-        durations, distances = self.duration_s.reshape(-1), self.distance_m.reshape(-1)
+        durations = self.duration_s.reshape(-1)
+        distances = self.distance_m.reshape(-1)
         conflicts: list[int] = []
-        for first in range(0, self.model["matrices"].height, _ROWS_PER_SLICE):
-            part = self.model["matrices"].slice(first, _ROWS_PER_SLICE)
+        for first in range(0, self.model["matrices"].height, ROWS_PER_SLICE):
+            part = self.model["matrices"].slice(first, ROWS_PER_SLICE)
             cells = self._cells(part)
             rows = np.flatnonzero((cells >= 0) & part["duration_s"].is_not_null().to_numpy())
             cells = cells[rows]
@@ -91,7 +95,8 @@ class _Grid:
             metres = part["distance_m"].to_numpy()[rows]
             metres[~np.isfinite(metres)] = 0
             is_new = durations[cells] == _UNSET
-            durations[cells[is_new]], distances[cells[is_new]] = seconds[is_new], metres[is_new]
+            durations[cells[is_new]] = seconds[is_new]
+            distances[cells[is_new]] = metres[is_new]
             differs = (durations[cells] != seconds) | (distances[cells] != metres)
             conflicts += (first + rows[differs][: _MOST_CELL_FAULTS - len(conflicts)]).tolist()
         return [self._conflict(row) for row in conflicts]
@@ -122,18 +127,20 @@ class _Grid:
             own_column = self.destinations.locate(self.origins.keys)
             missing[np.arange(self.origins.nowhere), own_column] = False
             if missing.any():
-                found = list(self._strangers(missing)) or self._missing_cells(missing, profile)
+                found = list(self._unknown_places(missing)) or self._missing_cells(missing, profile)
                 faults |= dict.fromkeys(found)
         return list(faults)
 
     def _needed(self, plane: int) -> NDArray[np.bool_]:
-        legs, stops = self.legs, self.stops
+        legs = self.legs
+        stops = self.stops
         visits = np.array([not stop.is_ignored for stop in stops.arrivals], dtype=bool)
         fleet = np.array([not stop.is_ignored for stop in stops.starts], dtype=bool)
         fleet &= legs.vehicle_profile == plane
         idle = fleet & self.model["vehicles"]["used_if_route_is_empty"].fill_null(False).to_numpy()
         needed = np.zeros(legs.duration_s.shape[1:], dtype=bool)
-        leaving, arriving = legs.visit_origin[visits], legs.visit_destination[visits]
+        leaving = legs.visit_origin[visits]
+        arriving = legs.visit_destination[visits]
         for origins, destinations in (
             (np.append(leaving, legs.vehicle_origin[fleet]), arriving),
             (leaving, legs.vehicle_destination[fleet]),
@@ -142,8 +149,8 @@ class _Grid:
         needed[legs.vehicle_origin[idle], legs.vehicle_destination[idle]] = True
         return needed
 
-    def _strangers(self, missing: NDArray[np.bool_]) -> Iterator[TravelFault]:
-        """Blame a stop whose place the table never names, not each of its legs."""
+    def _unknown_places(self, missing: NDArray[np.bool_]) -> Iterator[TravelFault]:
+        """One fault for each stop whose place is not in the table, instead of one for each leg."""
         stops = self.stops
         sides: list[tuple[Side, list[Stop], Axis[str], Any]] = [
             ("origin", stops.departures + stops.starts, self.origins, missing.any(axis=1)),
@@ -155,7 +162,9 @@ class _Grid:
                 if place is None or stop.is_ignored or place in self.known[side]:
                     continue
                 if has_gap[axis.positions[place]]:
-                    problem = f"is at {place!r}, which is no {side} of the matrix; add its legs"
+                    problem = (
+                        f"is at {place!r}, which is not among the matrix's {side}s; add its legs"
+                    )
                     yield stop.fault(ABSENT[side], "place_id", problem, place)
 
     def _missing_cells(self, missing: NDArray[np.bool_], profile: str) -> list[TravelFault]:
@@ -167,7 +176,8 @@ class _Grid:
             names = self.origins.keys[a], self.destinations.keys[b]
             message = (
                 f"the matrix{of_profile} has no leg from {names[0]!r} to {names[1]!r} "
-                f"({count:,} missing in all); add it, with duration_s {UNREACHABLE_S} if closed"
+                f"({count:,} missing in all); add it, with duration_s {UNREACHABLE_S} if it cannot "
+                "be travelled"
             )
             faults.append(TravelFault("missing_cell", "matrices", None, "origin", message, names))
         return faults
@@ -175,7 +185,7 @@ class _Grid:
 
 def _known_names(matrices: pl.DataFrame) -> dict[str, set[str]]:
     known: dict[str, set[str]] = {"profile": set(), "origin": set(), "destination": set()}
-    for part in matrices.iter_slices(_ROWS_PER_SLICE):
+    for part in matrices.iter_slices(ROWS_PER_SLICE):
         for column, names in known.items():
             names.update(name or "" for name in part[column].unique().to_list())
     known["profile"] = known["profile"] or {ALL_VEHICLES}
@@ -183,7 +193,7 @@ def _known_names(matrices: pl.DataFrame) -> dict[str, set[str]]:
 
 
 def _positions(names: pl.Series, axis: Axis[str]) -> pl.Series:
-    """No name counts as the empty one, which is the profile of all vehicles."""
+    """Each name's position on the axis. Null counts as "", the profile of all vehicles."""
     numbered = names.cast(pl.Enum(axis.keys), strict=False).to_physical().cast(pl.Int64)
     if ALL_VEHICLES in axis.positions and names.has_nulls():
         return numbered.set(names.is_null(), axis.positions[ALL_VEHICLES])

@@ -1,4 +1,4 @@
-"""Which origin, destination and profile of `matrices` each stop and vehicle means."""
+"""Match each stop to an origin and destination of `matrices`, and each vehicle to a profile."""
 
 from collections.abc import Set
 from typing import Literal
@@ -16,7 +16,7 @@ _AMBIGUOUS: dict[Side, FaultKind] = {
 
 
 def stop_key(stop: Stop, side: Side, known: Set[str], faults: list[TravelFault]) -> str | None:
-    """Its place id, else its one tag that the matrix knows, else nothing: an open end."""
+    """The stop's place id, or else its one tag that is in the matrix. None means an open end."""
     if stop.place_id is not None:
         return stop.place_id
     matches = [tag for tag in dict.fromkeys(stop.tags) if tag in known]
@@ -25,10 +25,10 @@ def stop_key(stop: Stop, side: Side, known: Set[str], faults: list[TravelFault])
     if stop.is_ignored:
         return None
     if matches:
-        problem = f"has tags {matches} that are each a matrix {side}; keep one of them"
+        problem = f"has several tags that are {side}s in the matrix, {matches}; keep one of them"
         faults.append(stop.fault(_AMBIGUOUS[side], "tags", problem, *matches))
     elif stop.is_visit or stop.point is not None:
-        problem = f"is no {side} of the matrix; give it a place id or a tag that is one"
+        problem = f"is not among the matrix's {side}s; give it a place id or a tag that is"
         faults.append(stop.fault(ABSENT[side], "tags", problem, *stop.tags))
     return None
 
@@ -36,7 +36,7 @@ def stop_key(stop: Stop, side: Side, known: Set[str], faults: list[TravelFault])
 def vehicle_profile(
     start: Stop, stated: str | None, known: Set[str], faults: list[TravelFault]
 ) -> str | None:
-    """Its `profile`, else its one start tag that is a profile, else the rows with no profile."""
+    """The vehicle's `profile`, or else its one start tag that is a profile, or else no profile."""
     if stated:
         matches = [stated] if stated in known else []
     else:
@@ -53,6 +53,7 @@ def vehicle_profile(
             f"vehicle {start.owner_id!r} matches {len(matches)} of the matrix profiles "
             f"{sorted(known)[:10]}; name exactly one as its profile or among its start tags"
         )
-        column, values = ("profile", [stated]) if stated else ("start_tags", start.tags)
+        column = "profile" if stated else "start_tags"
+        values = [stated] if stated else start.tags
         faults.append(TravelFault(kind, "vehicles", start.row, column, message, tuple(values)))
     return None

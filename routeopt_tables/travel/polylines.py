@@ -1,4 +1,4 @@
-"""Lines in the encoded polyline format, and their place in a plan's tables."""
+"""Encode routes as polylines, and add them to a plan's tables."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, groupby

@@ -18,7 +18,8 @@ class RouteCells(NamedTuple):
 
 
 def cells_along(legs: Legs, route: TimedRoute) -> RouteCells:
-    vehicle, visits = route.vehicle, np.asarray(route.visits, dtype=np.int64)
+    vehicle = route.vehicle
+    visits = np.asarray(route.visits, dtype=np.int64)
     return RouteCells(
         legs.vehicle_profile[vehicle],
         np.append(legs.vehicle_origin[vehicle], legs.visit_origin[visits]),

@@ -1,4 +1,4 @@
-"""What every source of travel offers."""
+"""The interface of a source of travel."""
 
 from collections.abc import Sequence
 from typing import Protocol, runtime_checkable
@@ -26,7 +26,7 @@ class TravelSource(Protocol):
 
 @runtime_checkable
 class Roads(TravelSource, Protocol):
-    """A source that honours the road options. Testing for it imports no HTTP client."""
+    """A source that honours the road options. `isinstance` tests for it with no HTTP imports."""
 
     def complete(self, model: Model) -> Model:
-        """The model, with the places and traffic that the source knows and it does not."""
+        """The model, with the source's `places` and `speed_factors` where the model has none."""

@@ -43,7 +43,7 @@ class Stop(NamedTuple):
 
 @dataclass(frozen=True)
 class Stops:
-    """`arrivals` and `departures` go by visit request, `starts` and `ends` by vehicle."""
+    """`arrivals` and `departures` are indexed by visit request, `starts` and `ends` by vehicle."""
 
     arrivals: list[Stop]
     departures: list[Stop]
@@ -79,7 +79,7 @@ class Stops:
 
 
 class Axis(Generic[Key]):
-    """The distinct keys along one side of a matrix. No key at all means nowhere, which is last."""
+    """The distinct keys along one side of a matrix. None is an open end, at the last index."""
 
     def __init__(self, keys: Iterable[Key | None]) -> None:
         self.keys = [key for key in dict.fromkeys(keys) if key is not None]

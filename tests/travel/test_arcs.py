@@ -1,4 +1,4 @@
-"""Straight lines between many places are worked out as they are read, and must act as a matrix."""
+"""Straight lines between many places are computed as they are read, and must act as a matrix."""
 
 import random
 
@@ -34,6 +34,19 @@ def test_the_whole_matrix_has_the_same_cells():
     assert (whole[0] == arcs[0, places[:, None], places]).all()
 
 
+def test_seconds_and_metres_computed_together_are_those_computed_apart():
+    vectors = unit_vectors(np.random.default_rng(0).uniform(-80, 80, (600, 2)))
+    places = np.arange(601)
+    together = ArcMatrix(vectors, 7).with_distances()
+    for whole, arcs in zip(together, (ArcMatrix(vectors, 7), ArcMatrix(vectors)), strict=True):
+        assert whole.tobytes() == arcs[0, places[:, None], places].tobytes()
+
+
+class LazyTravel(GeodesicTravel):
+    def measure(self, model):
+        return geodesic.lazy_legs(model, self.meters_per_second)
+
+
 def continent():
     """Legs from metres to thousands of kilometres, open ends, and a shipment out of reach."""
     rng = random.Random(0)
@@ -58,10 +71,10 @@ def in_traffic():
 
 
 @pytest.mark.parametrize("tables", [lambda: town(450), continent, in_traffic])
-def test_a_plan_is_the_same_with_and_without_a_matrix(tables, monkeypatch):
-    settings, travel = stages.Settings(workers=2, work=5_000_000), GeodesicTravel(9)
-    held = stages.make_plan(tables(), settings, travel=travel)
-    monkeypatch.setattr(geodesic, "MOST_HELD_PLACES", 0)
+def test_a_plan_is_the_same_with_and_without_a_matrix(tables):
+    settings = stages.Settings(workers=2, work=5_000_000)
+    held = stages.make_plan(tables(), settings, travel=GeodesicTravel(9))
+    travel = LazyTravel(9)
     assert isinstance(travel.measure(build_model(tables())).duration_s, ArcMatrix)
     worked_out = stages.make_plan(tables(), settings, travel=travel)
     assert held.visits.height >= 30

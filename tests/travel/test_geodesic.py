@@ -1,9 +1,15 @@
+import math
+
+import numpy as np
 import polars as pl
 import pytest
 
 from routeopt_tables.errors import InputError
 from routeopt_tables.model import TimedRoute, build_model
-from routeopt_tables.travel import GeodesicTravel, TravelInputError, legs
+from routeopt_tables.travel import GeodesicTravel, TravelInputError
+from routeopt_tables.travel.arcs import ArcMatrix
+from routeopt_tables.travel.geodesic import MOST_HELD_PLACES
+from routeopt_tables.travel.legs import MAX_LEGS
 
 DEGREE_M = 111_195.08
 
@@ -54,7 +60,20 @@ def test_a_senseless_speed_is_refused(speed):
         GeodesicTravel(speed)
 
 
-def test_too_many_places_are_refused(monkeypatch):
-    monkeypatch.setattr(legs, "MAX_LEGS", 3)
+def model_of_places(count):
+    """The vehicle's start is one of them."""
+    lngs = np.linspace(0, 1, count - 1)
+    ids = list(map(str, range(len(lngs))))
+    return model_with(shipment_id=ids, delivery_lat=1.0, delivery_lng=lngs)
+
+
+def test_only_up_to_a_limit_is_the_matrix_held_in_memory():
+    held = GeodesicTravel().measure(model_of_places(MOST_HELD_PLACES))
+    assert isinstance(held.duration_s, np.ndarray) and isinstance(held.distance_m, np.ndarray)
+    lazy = GeodesicTravel().measure(model_of_places(MOST_HELD_PLACES + 1))
+    assert isinstance(lazy.duration_s, ArcMatrix) and isinstance(lazy.distance_m, ArcMatrix)
+
+
+def test_too_many_places_are_refused():
     with pytest.raises(InputError, match="smaller regions"):
-        GeodesicTravel().measure(model_with(delivery_place_id="mill"))
+        GeodesicTravel().measure(model_of_places(math.isqrt(MAX_LEGS) + 1))

@@ -38,10 +38,9 @@ def faults_of(**changes):
     return [(fault.kind, fault.row, fault.column, fault.values) for fault in error.faults]
 
 
-@pytest.mark.parametrize("rows_per_slice", [2, 100])
-def test_legs_are_directed_and_a_huge_one_is_unreachable(monkeypatch, rows_per_slice):
-    monkeypatch.setattr(matrices, "_ROWS_PER_SLICE", rows_per_slice)
-    legs = measure()
+@pytest.mark.parametrize("unused_rows", [0, matrices.ROWS_PER_SLICE])
+def test_legs_are_directed_and_a_huge_one_is_unreachable(unused_rows):
+    legs = measure(ROWS[:3] + ROWS[-1:] * unused_rows + ROWS[3:])
     origins = [*legs.visit_origin, *legs.vehicle_origin]
     destinations = [*legs.visit_destination, *legs.vehicle_destination]
     assert legs.duration_s[0][origins][:, destinations].tolist() == [

@@ -1,4 +1,4 @@
-"""The address of an OSRM server, less the secrets that it may hold."""
+"""The address of an OSRM server, without the password or key that it may hold."""
 
 from collections.abc import Mapping
 from urllib.parse import urlsplit
@@ -7,7 +7,7 @@ from ...errors import InputError
 
 
 def public_address(url: str) -> str:
-    """The URL without its login and query, fit for messages and for what is stored."""
+    """The URL without its login and query, which is safe to show and to store."""
     try:
         parts = urlsplit(url)
         is_valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0

@@ -1,7 +1,8 @@
-"""Legs that earlier runs measured, as one immutable Parquet file a run.
+"""A cache of the legs that earlier runs measured, as one immutable Parquet file for each run.
 
-A file has a row for each place, with the legs to all of its places in their order. Files appear by
-renaming, so runs need no lock. Nothing here is precious: what cannot be read is asked again.
+A file has a row for each place, which holds the legs to all places of the file, in row order. Files
+are published by renaming, so runs need no lock. If a file cannot be read, its legs are requested
+from the server again.
 """
 
 import contextlib
@@ -14,7 +15,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from .terms import UNKNOWN_S, Table
+from .terms import UNKNOWN_S, LegMatrix
 
 MAX_BYTES = 10 * 2**30
 _FORMAT = "legs-1"
@@ -32,33 +33,33 @@ class LegCache:
         self.folder = self.root / f"{digest}-{profile}"
         self._superseded: list[Path] = []
 
-    def read(self, keys: Sequence[str]) -> Table:
-        table = Table.filled(len(keys), len(keys), UNKNOWN_S)
+    def read(self, keys: Sequence[str]) -> LegMatrix:
+        matrix = LegMatrix.filled(len(keys), len(keys), UNKNOWN_S)
         positions = {key: at for at, key in enumerate(keys)}
         for path, _ in _newest_first(self.folder, "*.parquet"):
-            if table.duration_s.min(initial=0) != UNKNOWN_S:
+            if matrix.duration_s.min(initial=0) != UNKNOWN_S:
                 break
             with contextlib.suppress(*_UNREADABLE):
-                self._take_from(path, positions, table)
-        return table
+                self._take_from(path, positions, matrix)
+        return matrix
 
-    def _take_from(self, path: Path, positions: dict[str, int], table: Table) -> None:
+    def _take_from(self, path: Path, positions: dict[str, int], matrix: LegMatrix) -> None:
         places = pl.read_parquet(path, columns=["place"], glob=False)["place"].to_list()
         theirs = np.flatnonzero([place in positions for place in places])
         ours = np.array([positions[places[at]] for at in theirs], dtype=np.int64)
         if len(theirs) == len(places):
             self._superseded.append(path)
-        if (table.duration_s[np.ix_(ours, ours)] == UNKNOWN_S).any():
+        if (matrix.duration_s[np.ix_(ours, ours)] == UNKNOWN_S).any():
             rows = pl.read_parquet(path, glob=False)[theirs]
             legs = (rows[name].to_numpy()[:, theirs] for name in ("duration_s", "distance_m"))
             durations, distances = legs
-            table.paste(ours, ours, Table(durations, distances, rows["snap_m"].to_numpy()))
+            matrix.paste(ours, ours, LegMatrix(durations, distances, rows["snap_m"].to_numpy()))
             with contextlib.suppress(OSError):
                 path.touch()
 
-    def write(self, keys: Sequence[str], table: Table) -> None:
-        """Store a complete table, and drop the files that it makes needless."""
-        frame = pl.DataFrame({"place": keys, **vars(table)})
+    def write(self, keys: Sequence[str], matrix: LegMatrix) -> None:
+        """Store a complete matrix, and remove the files whose places it all covers."""
+        frame = pl.DataFrame({"place": keys, **vars(matrix)})
         partial = self.folder / f"{uuid.uuid4().hex}.partial"
         try:
             self.folder.mkdir(parents=True, exist_ok=True)

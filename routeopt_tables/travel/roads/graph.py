@@ -17,7 +17,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from ...errors import InputError, RunError
+from ...errors import Hint, InputError, Message, RunError
 from .terms import DRIVING, Profile
 
 HOME_VARIABLE = "ROUTEOPT_OSRM_HOME"
@@ -43,28 +43,35 @@ def find_osrm() -> Path:
     """The folder of osrm-bindings, with `bin` and `share/profiles` in it."""
     if stated := os.environ.get(HOME_VARIABLE):
         if not (Path(stated) / "share" / "profiles").is_dir():
-            raise InputError(f"{HOME_VARIABLE} is {stated}, which holds no share/profiles")
+            raise InputError(
+                f"{HOME_VARIABLE} is {stated}, which has no folder share/profiles; set it to the "
+                "`osrm` folder of the package osrm-bindings"
+            )
         return Path(stated).resolve()
     spec = importlib.util.find_spec("osrm")
     if spec and spec.origin and (Path(spec.origin).parent / "share" / "profiles").is_dir():
         return Path(spec.origin).parent
-    raise InputError(
+    text = (
         "routing on an OpenStreetMap file needs the extra `roads` (the package osrm-bindings), "
         f"which needs Python 3.12 or later; this is Python {sys.version.split()[0]}. Install it, "
-        f"or set {HOME_VARIABLE} to the `osrm` folder of that package, or use a "
-        "server with --osrm URL"
+        f"or set {HOME_VARIABLE} to the `osrm` folder of that package, or use an OSRM server"
     )
+    raise InputError(Message(text, Hint("osrm")))
 
 
 class OwnGraph:
-    """Each profile gets a graph when it is first needed."""
+    """The routing graphs of one OpenStreetMap file. A profile's is built when first needed."""
 
     def __init__(self, osm: Path, cache_dir: Path) -> None:
         if not osm.is_file():
-            raise InputError(f"{osm}: no such file; --osm takes an OpenStreetMap extract")
+            raise InputError(f"{osm}: no such file; osm must be an OpenStreetMap extract")
         if not osm.name.endswith(_SUFFIXES):
-            raise InputError(f"{osm}: an OpenStreetMap file ends in one of {', '.join(_SUFFIXES)}")
-        self.osm, self.root, self.home = osm.resolve(), cache_dir / "graphs", find_osrm()
+            raise InputError(
+                f"{osm}: an OpenStreetMap file's name must end in one of {', '.join(_SUFFIXES)}"
+            )
+        self.osm = osm.resolve()
+        self.root = cache_dir / "graphs"
+        self.home = find_osrm()
         self._digests: dict[tuple[int, int], str] = {}
 
     @property
@@ -98,7 +105,7 @@ class OwnGraph:
             raise RunError(f"{command[0]} cannot be run: {error.strerror}") from None
         if done.returncode:
             said = (done.stderr or done.stdout).strip()[-500:] or f"exit code {done.returncode}"
-            raise RunError(f"osrm-{tool} made no road graph of {self.osm}: {said}")
+            raise RunError(f"osrm-{tool} could not build a road graph of {self.osm}: {said}")
         return done.stdout
 
     def build(self, profile: Profile) -> Path:
@@ -110,7 +117,7 @@ class OwnGraph:
                     if not folder.is_dir():
                         self._build_into(folder, profile)
             except OSError as error:
-                raise RunError(f"no road graph can be stored in {self.root}: {error}") from None
+                raise RunError(f"the road graph cannot be stored in {self.root}: {error}") from None
         return folder
 
     def _build_into(self, folder: Path, profile: Profile) -> None:
@@ -123,7 +130,8 @@ class OwnGraph:
             shutil.copytree(self.home / "share" / "profiles", partial / "profiles")
             script = "profiles/foot.lua"
             if profile.mode == DRIVING:
-                script, classes = "profiles/own_car.lua", ", ".join(map(repr, profile.excluded))
+                script = "profiles/own_car.lua"
+                classes = ", ".join(map(repr, profile.excluded))
                 excludable = classes and f"Set {{ {classes} }}"
                 (partial / script).write_text(_CAR.format(excludable=excludable))
             source = partial / f"map{next(filter(self.osm.name.endswith, _SUFFIXES))}"
@@ -138,7 +146,8 @@ class OwnGraph:
     @contextmanager
     def serve(self, profile: Profile, *options: str) -> Iterator[str]:
         """The URL of an `osrm-routed` that lives as long as the context."""
-        folder, port = self.build(profile), _free_port()
+        folder = self.build(profile)
+        port = _free_port()
         options = options or ("--max-table-size", str(2 * TABLE_SIDE))
         routed = [self._tool("routed"), "--ip", "127.0.0.1", "--port", str(port), "--mmap=1"]
         tether = [sys.executable, "-I", "-S", str(Path(__file__).with_name("tether.py"))]

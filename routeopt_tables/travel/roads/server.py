@@ -8,20 +8,20 @@ from urllib.parse import unquote, urlsplit
 
 import urllib3
 
-from ...errors import InputError, RunError
+from ...errors import Hint, InputError, Message, RunError
 from .addresses import public_address
 from .terms import DRIVING, Profile, Waypoint
 
 ATTEMPTS = 3
 FIRST_PAUSE_S = 0.5
 MAX_ANSWER_BYTES = 256 * 2**20
-_HEADING_TOLERANCE = 90  # One direction of any two-way road is this near to any heading.
+_HEADING_TOLERANCE = 90  # Degrees. Any two-way road has a direction this near to any heading.
 _TRANSIENT_STATUSES = (408, 429, 500, 502, 503, 504)
 _TOO_LONG_STATUSES = (413, 414, 431)
 
 
 class OsrmRefusal(RunError):
-    """The server understood the question, and answered with one of OSRM's error codes."""
+    """The server understood the request, and answered with one of OSRM's error codes."""
 
     def __init__(self, message: str, code: str = "") -> None:
         super().__init__(message)
@@ -30,7 +30,9 @@ class OsrmRefusal(RunError):
 
 class Server:
     def __init__(self, url: str, profile: Profile, timeout_s: float, connections: int) -> None:
-        self.address, self.profile, self.timeout_s = public_address(url), profile, timeout_s
+        self.address = public_address(url)
+        self.profile = profile
+        self.timeout_s = timeout_s
         parts = urlsplit(url)
         self._own_query = parts.query
         login = parts.username and unquote(f"{parts.username}:{parts.password or ''}")
@@ -42,7 +44,7 @@ class Server:
     def close(self) -> None:
         self._pool.clear()
 
-    def nonsense(self, what: str) -> RunError:
+    def bad_answer(self, what: str) -> RunError:
         return RunError(
             f"the server at {self.address} answered with {what}; check that it is osrm-routed"
         )
@@ -57,21 +59,22 @@ class Server:
         url = f"{self.address}/{service}/v1/{self.profile.mode}/{positions}"
         status, body = self._get(f"{url}?{'&'.join(filter(None, [*query, self._own_query]))}")
         if status in _TOO_LONG_STATUSES:
-            raise OsrmRefusal(f"the server at {self.address} refuses even a short URL", "TooBig")
+            raise OsrmRefusal(f"the server at {self.address} refuses the URL as too long", "TooBig")
         try:
             answer = json.loads(body)
             code = answer["code"]
         except (ValueError, TypeError, KeyError, RecursionError):
-            raise self.nonsense(f"HTTP status {status} and no OSRM result") from None
+            raise self.bad_answer(f"HTTP status {status} and no OSRM result") from None
         if code == "Ok" and status == 200:
             return answer
         said = f"{code}: {answer.get('message')}"[:200]
         if code == "InvalidValue" and "xclude" in said:
-            raise InputError(
-                f"the OSRM server at {self.address} cannot keep off "
+            text = (
+                f"the OSRM server at {self.address} cannot avoid "
                 f"{' and '.join(self.profile.excluded)} roads; add that set to `excludable` in its "
-                "profile, or route with --osm"
+                "profile, or route on an OpenStreetMap file instead"
             )
+            raise InputError(Message(text, Hint("osm")))
         raise OsrmRefusal(f"the OSRM server at {self.address} refused a request ({said})", code)
 
     def _general(self, waypoints: Sequence[Waypoint]) -> dict[str, str]:
@@ -98,7 +101,7 @@ class Server:
             except (urllib3.exceptions.TimeoutError, TimeoutError):
                 trouble = f"did not answer within {self.timeout_s:g} s"
             except (urllib3.exceptions.HTTPError, OSError) as error:
-                trouble = f"broke off the connection ({type(error).__name__})"
+                trouble = f"closed the connection ({type(error).__name__})"
             else:
                 if status not in _TRANSIENT_STATUSES:
                     return status, body
@@ -110,13 +113,14 @@ class Server:
 
     def _get_once(self, url: str) -> tuple[int, bytes]:
         """The socket's timeout alone would let an answer trickle in for ever."""
-        deadline, body = time.monotonic() + self.timeout_s, bytearray()
+        deadline = time.monotonic() + self.timeout_s
+        body = bytearray()
         response = self._pool.request("GET", url, preload_content=False, redirect=False)
         try:
             while chunk := response.read1(2**20):
                 body += chunk
                 if len(body) > MAX_ANSWER_BYTES:
-                    raise self.nonsense(f"more than {MAX_ANSWER_BYTES:,} bytes")
+                    raise self.bad_answer(f"more than {MAX_ANSWER_BYTES:,} bytes")
                 if time.monotonic() > deadline:
                     raise TimeoutError
         except BaseException:

@@ -11,7 +11,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ...cache import cache_folder
-from ...errors import InputError
+from ...errors import Hint, InputError, Message
 from ...model import Model, TimedRoute, build_model
 from ...schema import MODEL_TABLES
 from ..legs import UNREACHABLE_S, Legs, require_room
@@ -20,15 +20,15 @@ from ..stops import Axis, locate_stops, read_stops
 from .addresses import public_address
 from .cache import LegCache
 from .graph import TABLE_SIDE, OwnGraph
-from .lines import Leg, chains, draw_chain
+from .route_service import Leg, chains, draw_chain
 from .server import OsrmRefusal, Server
-from .tables import TableFiller, run_side_by_side
+from .table_service import MatrixFiller, run_in_threads
 from .terms import (
     DRIVING,
     UNKNOWN_S,
     WALKING,
+    LegMatrix,
     Profile,
-    Table,
     Waypoint,
     WaypointOf,
     vehicle_profiles,
@@ -43,8 +43,8 @@ class RoadTravel:
     `osrm` is the URL of a server for driving, or maps "driving" and "walking" to URLs. Legs are
     cached under `cache_dir` by place, profile and map version; `map_version` names the version of
     a server that reports none. A stop more than `max_snap_m` from any road cannot be served.
-    `places` and `speed_factors` serve a model that lacks those tables, as every request does; the
-    second only under `consider_road_traffic`.
+    `places` and `speed_factors` are used for a model that lacks those tables, as every request
+    does. `speed_factors` then also needs the model's `consider_road_traffic`.
     """
 
     def __init__(
@@ -68,12 +68,14 @@ class RoadTravel:
         urls = {DRIVING: osrm} if isinstance(osrm, str) else osrm or {}
         self._urls = {mode.lower(): url for mode, url in urls.items()}
         if unknown := self._urls.keys() - {DRIVING, WALKING}:
-            raise InputError(f"{min(unknown)!r} is no travel mode; use {DRIVING} or {WALKING}")
+            raise InputError(f"{min(unknown)!r} is not a travel mode; use {DRIVING} or {WALKING}")
         self._cache_dir = Path(cache_dir or cache_folder("roads"))
         self._graph = OwnGraph(Path(osm), self._cache_dir) if osm else None
         self._side = TABLE_SIDE if osm else max_table_size
-        self._map_version, self._max_snap_m = map_version, max_snap_m
-        self._concurrency, self._timeout_s = concurrency, timeout_s
+        self._map_version = map_version
+        self._max_snap_m = max_snap_m
+        self._concurrency = concurrency
+        self._timeout_s = timeout_s
         given = {"places": places, "speed_factors": speed_factors}
         self._tables = {n: _checked(n, frame) for n, frame in given.items() if frame is not None}
         addresses = ", ".join(map(public_address, self._urls.values()))
@@ -82,7 +84,7 @@ class RoadTravel:
         )
 
     def complete(self, model: Model) -> Model:
-        """The model, with the tables that were given here in place of those that it lacks."""
+        """The model, with this source's `places` and `speed_factors` where it has none."""
         lacking = {name: frame for name, frame in self._tables.items() if model[name].is_empty()}
         if not model.request_options["consider_road_traffic"]:
             lacking.pop("speed_factors", None)
@@ -92,19 +94,22 @@ class RoadTravel:
         return replace(model, tables={**model.tables, **{name: own[name] for name in lacking}})
 
     def measure(self, model: Model) -> Legs:
-        stops, waypoint_of = read_stops(model), WaypointOf(model)
+        stops = read_stops(model)
+        waypoint_of = WaypointOf(model)
         stops.require_points()
         axis = Axis(waypoint_of(stop) for stop in stops if not stop.is_ignored)
         by_vehicle = vehicle_profiles(model)
         profiles = Axis(
             p for p, s in zip(by_vehicle, stops.starts, strict=True) if not s.is_ignored
         )
-        count, planes = len(axis.keys), max(1, len(profiles.keys))
+        count = len(axis.keys)
+        planes = max(1, len(profiles.keys))
         require_room(planes, count, count)
         duration_s = np.zeros((planes, count + 1, count + 1), dtype=np.int32)
         distance_m = np.zeros(duration_s.shape)
-        for plane, profile in enumerate(profiles.keys if count else ()):
-            self._fill(duration_s[plane], distance_m[plane], profile, axis.keys)
+        if count:
+            for plane, profile in enumerate(profiles.keys):
+                self._fill(duration_s[plane], distance_m[plane], profile, axis.keys)
         return Legs(
             duration_s,
             distance_m,
@@ -119,25 +124,25 @@ class RoadTravel:
         profile: Profile,
         waypoints: Sequence[Waypoint],
     ) -> None:
-        """One profile's legs. A stop far from any road is closed even to and from nowhere."""
-        between, from_nowhere, to_nowhere = (
-            duration_s[:-1, :-1],
-            duration_s[-1, :-1],
-            duration_s[:-1, -1],
-        )
+        """One profile's legs. A stop far from any road is unreachable even from an open start."""
+        between = duration_s[:-1, :-1]
+        from_nowhere = duration_s[-1, :-1]
+        to_nowhere = duration_s[:-1, -1]
         between[:] = from_nowhere[:] = to_nowhere[:] = UNREACHABLE_S
         for variant in profile.variants:
             if duration_s.max() < UNREACHABLE_S:
                 return
-            table = self._table(variant, waypoints)
-            is_near = table.snap_m <= self._max_snap_m
+            matrix = self._matrix(variant, waypoints)
+            is_near = matrix.snap_m <= self._max_snap_m
             opens = (between == UNREACHABLE_S) & is_near & is_near[:, None]
-            np.copyto(between, table.duration_s, where=opens)
-            np.copyto(distance_m[:-1, :-1], table.distance_m, where=opens)
+            np.copyto(between, matrix.duration_s, where=opens)
+            np.copyto(distance_m[:-1, :-1], matrix.distance_m, where=opens)
             from_nowhere[is_near] = to_nowhere[is_near] = 0
 
     def draw(self, model: Model, routes: Sequence[TimedRoute]) -> list[list[Line]]:
-        stops, waypoint_of, profiles = read_stops(model), WaypointOf(model), vehicle_profiles(model)
+        stops = read_stops(model)
+        waypoint_of = WaypointOf(model)
+        profiles = vehicle_profiles(model)
         ends = [[(waypoint_of(a), waypoint_of(b)) for a, b in stops.along(r)] for r in routes]
         wanted: dict[Profile, list[Leg]] = {}
         for route, legs in zip(routes, ends, strict=True):
@@ -156,26 +161,26 @@ class RoadTravel:
 
     def _lines(self, profile: Profile, legs: Sequence[Leg]) -> list[tuple[Leg, Line]]:
         with self._server(profile) as server:
-            parts = run_side_by_side(
+            parts = run_in_threads(
                 lambda chain: draw_chain(server, chain, self._max_snap_m),
                 chains(legs),
                 self._concurrency,
             )
         return [item for part in parts for item in part.items()]
 
-    def _table(self, profile: Profile, waypoints: Sequence[Waypoint]) -> Table:
+    def _matrix(self, profile: Profile, waypoints: Sequence[Waypoint]) -> LegMatrix:
         keys = [waypoint.key for waypoint in waypoints]
         origin, version = self._map_of(profile, waypoints[0])
         cache = LegCache(self._cache_dir, f"{origin} {version}", profile.name)
-        table = cache.read(keys)
-        if version is None and self._has_changed(profile, waypoints, table):
+        matrix = cache.read(keys)
+        if version is None and self._has_changed(profile, waypoints, matrix):
             cache.clear()
-            table = Table.filled(len(keys), len(keys), UNKNOWN_S)
-        if table.duration_s.min() == UNKNOWN_S:
+            matrix = LegMatrix.filled(len(keys), len(keys), UNKNOWN_S)
+        if matrix.duration_s.min() == UNKNOWN_S:
             with self._server(profile) as server:
-                TableFiller(server, waypoints, self._side).fill(table, self._concurrency)
-            cache.write(keys, table)
-        return table
+                MatrixFiller(server, waypoints, self._side).fill(matrix, self._concurrency)
+            cache.write(keys, matrix)
+        return matrix
 
     def _map_of(self, profile: Profile, waypoint: Waypoint) -> tuple[str, str | None]:
         """Where the map is, and its version if that is known."""
@@ -191,14 +196,16 @@ class RoadTravel:
         versions = [str(v) for v in (self._map_version, stated.get("data_version")) if v]
         return server.address, " ".join(versions) or None
 
-    def _has_changed(self, profile: Profile, waypoints: Sequence[Waypoint], cached: Table) -> bool:
-        """Ask a few cached legs again, spread over the places."""
+    def _has_changed(
+        self, profile: Profile, waypoints: Sequence[Waypoint], cached: LegMatrix
+    ) -> bool:
+        """Whether the server now gives other durations for a sample of the cached legs."""
         known = np.flatnonzero(cached.duration_s.diagonal() != UNKNOWN_S)
         if len(known) < 2:
             return False
         sample = known[:: -(-len(known) // _SPOT_CHECK_PLACES)]
         with self._server(profile) as server:
-            now = TableFiller(server, waypoints, self._side).ask(sample, sample).duration_s
+            now = MatrixFiller(server, waypoints, self._side).ask(sample, sample).duration_s
         before = cached.duration_s[np.ix_(sample, sample)]
         np.fill_diagonal(now, 0)
         return bool(((before != now) & (before != UNKNOWN_S)).any())
@@ -206,10 +213,11 @@ class RoadTravel:
     @contextmanager
     def _server(self, profile: Profile) -> Iterator[Server]:
         if self._graph is None and profile.mode not in self._urls:
-            raise InputError(
+            text = (
                 f"some vehicles' travel mode is {profile.mode}, and no OSRM server is given for "
-                f"it; add --osrm {profile.mode}=URL"
+                "it; give osrm a URL for each mode"
             )
+            raise InputError(Message(text, Hint("osrm_for_mode", profile.mode)))
         running = (
             self._graph.serve(profile) if self._graph else nullcontext(self._urls[profile.mode])
         )

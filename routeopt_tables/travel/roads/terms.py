@@ -1,4 +1,4 @@
-"""Places, profiles and tables as OSRM knows them."""
+"""The values that are sent to OSRM and received from it: profiles, waypoints and matrices."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 from ...model import Model
 from ..stops import Stop
 
-DRIVING, WALKING = "driving", "walking"
+DRIVING = "driving"
+WALKING = "walking"
 UNKNOWN_S = -1
 _CLASSES = {"avoid_ferries": "ferry", "avoid_highways": "motorway", "avoid_tolls": "toll"}
 
 
 class Profile(NamedTuple):
-    """A travel mode, and the classes of road that it keeps off."""
+    """A travel mode, and the classes of road that it avoids."""
 
     mode: str
     excluded: tuple[str, ...] = ()
@@ -26,7 +27,7 @@ class Profile(NamedTuple):
 
     @property
     def variants(self) -> list["Profile"]:
-        """A class of road is avoided where there is another way, and taken where there is none."""
+        """The profiles to try in order. An avoided class is still used if there is no other way."""
         return [self, Profile(self.mode)] if self.excluded else [self]
 
 
@@ -44,21 +45,22 @@ class Waypoint(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
-    """Legs between waypoints, and how far each origin is from its road: infinite with none."""
+class LegMatrix:
+    """Legs between waypoints. `snap_m` is each origin's distance from a road, or infinity."""
 
     duration_s: NDArray[np.int32]
     distance_m: NDArray[np.float64]
     snap_m: NDArray[np.float64]
 
     @classmethod
-    def filled(cls, origins: int, destinations: int, duration_s: int) -> "Table":
+    def filled(cls, origins: int, destinations: int, duration_s: int) -> "LegMatrix":
         durations = np.full((origins, destinations), duration_s, dtype=np.int32)
         return cls(durations, np.zeros(durations.shape), np.full(origins, np.inf))
 
-    def paste(self, rows: NDArray[np.int64], columns: NDArray[np.int64], part: "Table") -> None:
+    def paste(self, rows: NDArray[np.int64], columns: NDArray[np.int64], part: "LegMatrix") -> None:
         cells = np.ix_(rows, columns)
-        self.duration_s[cells], self.distance_m[cells] = part.duration_s, part.distance_m
+        self.duration_s[cells] = part.duration_s
+        self.distance_m[cells] = part.distance_m
         self.snap_m[rows] = part.snap_m
 
 
@@ -72,7 +74,7 @@ def vehicle_profiles(model: Model) -> list[Profile]:
 
 
 class WaypointOf:
-    """A stop's waypoint, or None for an open end and for what is ignored and has no place."""
+    """Gives a stop's waypoint. An open end, or an ignored stop with no place, has None."""
 
     def __init__(self, model: Model) -> None:
         self._avoids_u_turn = model["visit_requests"]["avoid_u_turns"].to_list()

@@ -11,7 +11,6 @@ import pytest
 import urllib3
 
 from routeopt_tables.errors import InputError
-from routeopt_tables.travel.roads import server
 from routeopt_tables.travel.roads.graph import HOME_VARIABLE, OwnGraph, find_osrm
 from routeopt_tables.travel.roads.terms import Profile
 from tests.travel.roads.island import write_map
@@ -47,8 +46,7 @@ def tiny_url(tiny_graph):
 
 
 @pytest.fixture(autouse=True)
-def private_cache_and_no_pauses(monkeypatch, tmp_path):
-    monkeypatch.setattr(server, "FIRST_PAUSE_S", 0)
+def private_cache(monkeypatch, tmp_path):
     monkeypatch.setattr(
         "routeopt_tables.travel.roads.source.cache_folder", lambda name: tmp_path / "roads"
     )

@@ -139,7 +139,7 @@ def test_the_service_travels_on_roads_and_outlives_their_server(proxy, tmp_path)
     ("flags", "message"),
     [
         (["--geodesic", "5", "--osrm", "http://127.0.0.1:1"], "give one"),
-        (["--osrm", "cycling=http://127.0.0.1:1"], "no travel mode"),
+        (["--osrm", "cycling=http://127.0.0.1:1"], "not a travel mode"),
         (["--osrm", "http://127.0.0.1:1", "--osrm", "http://127.0.0.1:2"], "two servers"),
         (["--speed-factors", __file__], "go with roads"),
     ],

@@ -111,7 +111,7 @@ def test_a_changed_file_is_a_new_map_and_a_known_one_needs_no_server(osrm, tmp_p
 def test_a_file_that_is_no_map_leaves_no_graph(osrm, tmp_path):
     path = tmp_path / "broken.osm.pbf"
     path.write_text("not a map")
-    with pytest.raises(RunError, match=r"no road graph of .*broken\.osm\.pbf"):
+    with pytest.raises(RunError, match=r"not build a road graph of .*broken\.osm\.pbf"):
         RoadTravel(osm=path).measure(model_of([EAST]))
     assert not [entry for entry in (tmp_path / "roads" / "graphs").iterdir() if entry.is_dir()]
 

@@ -1,15 +1,16 @@
 import json
+import os
 import time
 
 import numpy as np
 import polars as pl
 import pytest
 
-from routeopt_tables.errors import InputError, RunError
+from routeopt_tables.errors import Hint, InputError, RunError, hints_of
 from routeopt_tables.evaluation import infeasible_shipments
 from routeopt_tables.model import TimedRoute
 from routeopt_tables.stages import prepare
-from routeopt_tables.travel.roads import RoadTravel, cache, lines
+from routeopt_tables.travel.roads import RoadTravel, cache, route_service
 from routeopt_tables.travel.roads.terms import Profile
 from tests.travel.roads.island import APART, EAST, MOUNTAIN, WEST, along_the_lane, model_of
 
@@ -63,15 +64,20 @@ def test_a_new_map_with_no_version_is_noticed(proxy, tiny_graph):
         assert RoadTravel(proxy.url).measure(model).duration_s.max() > before.duration_s.max()
 
 
-def test_a_damaged_cache_is_asked_again_and_a_full_one_is_trimmed(proxy, tmp_path, monkeypatch):
-    roads, model = RoadTravel(proxy.url), model_of([EAST])
+def test_a_damaged_cache_is_asked_again_and_a_full_one_is_trimmed(proxy, tmp_path):
+    roads = RoadTravel(proxy.url)
+    model = model_of([EAST])
     before = roads.measure(model)
     [stored] = tmp_path.rglob("*.parquet")
     stored.write_bytes(stored.read_bytes()[:100])
-    monkeypatch.setattr(cache, "MAX_BYTES", 1)
+    os.utime(stored, (0, 0))
+    huge = stored.parents[1] / "another-map" / "legs.parquet"
+    huge.parent.mkdir()
+    with huge.open("wb") as sparse:
+        sparse.truncate(cache.MAX_BYTES)
     assert same(roads.measure(model), before)
-    assert not stored.exists()
-    assert len(list(tmp_path.rglob("*.parquet"))) == 1
+    assert not stored.exists() and len(list(stored.parent.iterdir())) == 1
+    huge.unlink()
 
 
 def test_a_cache_that_cannot_be_written_costs_only_a_warning(tiny_url, tmp_path, caplog):
@@ -127,9 +133,10 @@ def test_a_stop_that_the_server_will_not_snap_spoils_no_other(tiny_graph):
 
 
 def test_what_a_server_lacks_is_named(tiny_url):
-    with pytest.raises(InputError, match="--osrm walking=URL"):
+    with pytest.raises(InputError, match="walking, and no OSRM server is given") as caught:
         RoadTravel(tiny_url).measure(model_of([EAST], [{"travel_mode": "WALKING"}]))
-    with pytest.raises(InputError, match="cannot keep off ferry and toll"):
+    assert hints_of(caught.value) == [Hint("osrm_for_mode", "walking")]
+    with pytest.raises(InputError, match="cannot avoid ferry and toll"):
         fleet = [{"avoid_tolls": True, "avoid_ferries": True}]
         RoadTravel(tiny_url).measure(model_of([EAST], fleet))
 
@@ -147,14 +154,14 @@ def test_an_address_must_be_a_url(url):
         RoadTravel(url)
 
 
-def test_lines_join_their_stops_and_leave_out_what_has_no_road(tiny_url, monkeypatch):
-    monkeypatch.setattr(lines, "MOST_LEGS", 3)
-    points = [*along_the_lane(4), EAST, APART]
-    route = TimedRoute(0, 0, 0, range(6), [0] * 6)
+def test_lines_join_their_stops_and_leave_out_what_has_no_road(tiny_url):
+    points = [*along_the_lane(route_service.MOST_LEGS + 1), EAST, APART]
+    reached = len(points) - 1
+    route = TimedRoute(0, 0, 0, range(len(points)), [0] * len(points))
     [drawn] = RoadTravel(tiny_url).draw(model_of(points), [route])
-    assert np.allclose([line[0] for line in drawn[:5]], [WEST, *points[:4]], atol=2e-5)
-    assert np.allclose([line[-1] for line in drawn[:5]], points[:5], atol=2e-5)
-    assert drawn[5:] == [(), ()]
+    assert np.allclose([line[0] for line in drawn[:reached]], [WEST, *points[:-2]], atol=2e-5)
+    assert np.allclose([line[-1] for line in drawn[:reached]], points[:-1], atol=2e-5)
+    assert drawn[reached:] == [(), ()]
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Ask a server's table service for the legs that a table still lacks."""
+"""Ask a server's table service for the legs that a matrix still lacks."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..legs import UNREACHABLE_S
 from .server import OsrmRefusal, Server
-from .terms import UNKNOWN_S, Table, Waypoint
+from .terms import UNKNOWN_S, LegMatrix, Waypoint
 
 Indices = NDArray[np.int64]
 Task = TypeVar("Task")
@@ -19,43 +19,45 @@ Result = TypeVar("Result")
 _LEAST_DISTANCE_M = -100  # OSRM's rounding makes some very short legs slightly negative.
 
 
-def run_side_by_side(
+def run_in_threads(
     work: Callable[[Task], Result], tasks: Iterable[Task], threads: int
 ) -> list[Result]:
-    """The first failure cancels what has not begun."""
+    """The results, in order. The first failure cancels the tasks that have not started."""
     with ThreadPoolExecutor(threads) as pool:
         return list(pool.map(work, tasks))
 
 
-class TableFiller:
-    """A request holds at most `side` origins and `side` destinations, or fewer if refused."""
+class MatrixFiller:
+    """Fills a matrix in blocks of `side` by `side`, or smaller if the server refuses those."""
 
     def __init__(self, server: Server, waypoints: Sequence[Waypoint], side: int) -> None:
-        self.server, self.waypoints, self.side = server, waypoints, side
+        self.server = server
+        self.waypoints = waypoints
+        self.side = side
         self._snap_m = cache(self._probe)
 
-    def fill(self, table: Table, threads: int) -> None:
+    def fill(self, matrix: LegMatrix, threads: int) -> None:
         blocks = (
             block
-            for rows, columns in _gaps(table.duration_s == UNKNOWN_S)
+            for rows, columns in _gaps(matrix.duration_s == UNKNOWN_S)
             for block in self._blocks(rows, columns)
         )
 
         def fill_block(block: tuple[Indices, Indices]) -> None:
             rows, columns = block
-            table.paste(rows, columns, self.ask(rows, columns))
+            matrix.paste(rows, columns, self.ask(rows, columns))
 
-        run_side_by_side(fill_block, blocks, threads)
-        np.fill_diagonal(table.duration_s, 0)
-        np.fill_diagonal(table.distance_m, 0)
+        run_in_threads(fill_block, blocks, threads)
+        np.fill_diagonal(matrix.duration_s, 0)
+        np.fill_diagonal(matrix.distance_m, 0)
 
     def _blocks(self, rows: Indices, columns: Indices) -> Iterator[tuple[Indices, Indices]]:
         down, across = (np.array_split(x, -(-len(x) // self.side)) for x in (rows, columns))
         return product(down, across)
 
-    def ask(self, rows: Indices, columns: Indices) -> Table:
+    def ask(self, rows: Indices, columns: Indices) -> LegMatrix:
         longer = max(len(rows), len(columns))
-        table = Table.filled(len(rows), len(columns), UNREACHABLE_S)
+        matrix = LegMatrix.filled(len(rows), len(columns), UNREACHABLE_S)
         if longer > self.side:
             parts = list(self._blocks(np.arange(len(rows)), np.arange(len(columns))))
         else:
@@ -70,12 +72,12 @@ class TableFiller:
                 snaps = [np.array([self._snap_m(at) for at in side]) for side in (rows, columns)]
                 if np.isfinite(np.concatenate(snaps)).all():
                     raise
-            table.snap_m[:] = snaps[0]
+            matrix.snap_m[:] = snaps[0]
             own_rows, own_columns = (np.flatnonzero(np.isfinite(snap)) for snap in snaps)
             parts = [(own_rows, own_columns)] if len(own_rows) and len(own_columns) else []
         for own_rows, own_columns in parts:
-            table.paste(own_rows, own_columns, self.ask(rows[own_rows], columns[own_columns]))
-        return table
+            matrix.paste(own_rows, own_columns, self.ask(rows[own_rows], columns[own_columns]))
+        return matrix
 
     def _probe(self, at: int) -> float:
         try:
@@ -86,9 +88,9 @@ class TableFiller:
                 raise
             return np.inf
         except (LookupError, TypeError, ValueError):
-            raise self.server.nonsense("a nearest road that is malformed") from None
+            raise self.server.bad_answer("a malformed nearest road") from None
 
-    def _request(self, rows: Indices, columns: Indices) -> Table:
+    def _request(self, rows: Indices, columns: Indices) -> LegMatrix:
         waypoints = [self.waypoints[at] for at in (*rows, *columns)]
         options = {
             "annotations": "duration,distance",
@@ -99,10 +101,10 @@ class TableFiller:
         try:
             return _read(answer, (len(rows), len(columns)))
         except (KeyError, TypeError, ValueError, OverflowError):
-            raise self.server.nonsense("a table that is malformed") from None
+            raise self.server.bad_answer("a malformed table") from None
 
 
-def _read(answer: dict[str, Any], shape: tuple[int, int]) -> Table:
+def _read(answer: dict[str, Any], shape: tuple[int, int]) -> LegMatrix:
     """A null cell, which has no route, is read as NaN."""
     duration_s = np.array(answer["durations"], dtype=np.float64)
     distance_m = np.array(answer["distances"], dtype=np.float64)
@@ -114,7 +116,7 @@ def _read(answer: dict[str, Any], shape: tuple[int, int]) -> Table:
     if not ((is_sane | closed).all() and (snap_m >= 0).all()):
         raise ValueError("impossible values")
     durations = np.fmin(duration_s + 0.5, UNREACHABLE_S).astype(np.int32)
-    return Table(durations, np.where(closed, 0, distance_m.clip(0)), snap_m)
+    return LegMatrix(durations, np.where(closed, 0, distance_m.clip(0)), snap_m)
 
 
 def _gaps(missing: NDArray[np.bool_]) -> Iterator[tuple[Indices, Indices]]:

@@ -10,9 +10,9 @@ from .server import OsrmRefusal, Server
 from .terms import Waypoint
 
 Leg = tuple[Waypoint, Waypoint]
-MOST_LEGS = 50  # A request; far below OSRM's default limit of 500 waypoints.
-# Steps are the one way to a line per leg that every version has. A turn at a stop is allowed, as
-# it is in the table.
+MOST_LEGS = 50  # In one request; far below OSRM's default limit of 500 waypoints.
+# In every version of OSRM, steps give a line for each leg. A U-turn at a stop is allowed, as it is
+# in the table service.
 _OPTIONS = {"steps": "true", "overview": "false", "continue_straight": "false"}
 
 
@@ -50,4 +50,4 @@ def draw_chain(server: Server, chain: Sequence[Leg], max_snap_m: float) -> dict[
                 lines[leg] = joined(polyline.decode(step["geometry"]) for step in found["steps"])
         return lines
     except (LookupError, TypeError, ValueError):
-        raise server.nonsense("a route that is malformed") from None
+        raise server.bad_answer("a malformed route") from None

@@ -5,7 +5,7 @@ from .declarations import Column, Table
 
 __all__ = ["MODEL_TABLES", "PLAN_TABLES", "Column", "Table"]
 
-# A table comes before the longer tables that its flat columns stand for.
+# A table comes before the longer tables that its flat columns are shorthand for.
 MODEL_TABLES: dict[str, Table] = {
     table.name: table
     for table in (

@@ -1,4 +1,4 @@
-"""The words in which tables and columns are declared."""
+"""The classes with which tables and columns are declared."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -65,7 +65,7 @@ class Shorthand:
 
 @dataclass(frozen=True)
 class Table:
-    """One table. `key` names the columns that say whom a row is about.
+    """One table. `key` names the columns that identify what a row describes.
 
     `api` holds the paths of the API messages that a row can stand for.
     """
@@ -83,7 +83,7 @@ class Table:
         found = {column.name: column for column in self.own_columns}
         for short in self.shorthands:
             if not short.by_load_type:
-                found |= _borrowed(short, short.child.columns)
+                found |= _flat_columns(short, short.child.columns)
         return found
 
     @cached_property
@@ -92,7 +92,9 @@ class Table:
         found: dict[str, Column] = {}
         for short in self.shorthands:
             child = short.child
-            found |= _borrowed(short, child.columns if short.by_load_type else child.load_columns)
+            found |= _flat_columns(
+                short, child.columns if short.by_load_type else child.load_columns
+            )
         return found
 
     def column(self, name: str) -> Column | None:
@@ -119,7 +121,7 @@ class Table:
         return pl.DataFrame(schema=self.polars_schema)
 
 
-def _borrowed(short: Shorthand, columns: Mapping[str, Column]) -> dict[str, Column]:
+def _flat_columns(short: Shorthand, columns: Mapping[str, Column]) -> dict[str, Column]:
     return {
         short.prefix + name: replace(column, name=short.prefix + name, api=(), required=False)
         for name, column in columns.items()

@@ -26,15 +26,27 @@ _SHIPMENT = Column("shipment_id", TEXT, "The shipment.")
 _POLYLINE = Column("polyline", TEXT, "The path, as an encoded polyline, if it was asked for.")
 _TIMES = (
     Column("travel_duration_s", SECONDS, "Time spent travelling."),
-    Column("wait_duration_s", SECONDS, "Time spent idle, breaks aside."),
-    Column("delay_duration_s", SECONDS, "Time lost to transition attributes."),
+    Column("wait_duration_s", SECONDS, "Time spent waiting, not counting breaks."),
+    Column("delay_duration_s", SECONDS, "Delays from `transition_attributes`."),
     Column("break_duration_s", SECONDS, "Time spent in breaks on the way."),
 )
 _DISTANCE = Column("travel_distance_m", NUMBER, "Distance travelled.")
 _METRICS = (
-    Column("performed_shipment_count", INTEGER, "Shipments carried; a pair counts once."),
-    Column("performed_mandatory_shipment_count", INTEGER, "Those with no penalty cost."),
-    Column("performed_shipment_penalty_cost_sum", NUMBER, "The penalties that were avoided."),
+    Column(
+        "performed_shipment_count",
+        INTEGER,
+        "Shipments carried. A pickup and its delivery count as one.",
+    ),
+    Column(
+        "performed_mandatory_shipment_count",
+        INTEGER,
+        "Shipments carried that have no penalty cost.",
+    ),
+    Column(
+        "performed_shipment_penalty_cost_sum",
+        NUMBER,
+        "The sum of the penalty costs of the shipments carried.",
+    ),
     *_TIMES,
     Column("visit_duration_s", SECONDS, "Time spent at visits."),
     Column("total_duration_s", SECONDS, "Travel, wait, delay, break and visit time together."),
@@ -61,8 +73,8 @@ PLANS = Table(
         Column("travel_source", TEXT, "Where travel times and distances came from."),
         Column("search_mode", TEXT, "How the search decided to stop."),
         Column("seed", INTEGER, "The search's random seed."),
-        Column("workers", INTEGER, "The threads that searched."),
-        Column("work", INTEGER, "The amount of work that each of them did."),
+        Column("workers", INTEGER, "The number of threads that searched."),
+        Column("work", INTEGER, "The work of each thread, in the search's own units."),
         Column("solve_s", NUMBER, "Wall time of the search."),
     ),
     key=("run_id",),
@@ -84,11 +96,21 @@ ROUTES = Table(
         *_METRICS,
         Column("max_fullness", NUMBER, "The highest of the five shares that follow."),
         Column("distance_fullness", NUMBER, "Share of its distance limit that it uses."),
-        Column("travel_duration_fullness", NUMBER, "Share of its travel time limit."),
-        Column("active_duration_fullness", NUMBER, "Share of its route duration limit."),
-        Column("max_load_fullness", NUMBER, "Share of the load limit that it comes nearest to."),
-        Column("active_span_fullness", NUMBER, "Share of its shift."),
-        Column("has_traffic_infeasibilities", FLAG, "Traffic leaves some leg too little time."),
+        Column("travel_duration_fullness", NUMBER, "Share of its travel time limit that it uses."),
+        Column(
+            "active_duration_fullness", NUMBER, "Share of its route duration limit that it uses."
+        ),
+        Column(
+            "max_load_fullness",
+            NUMBER,
+            "Its peak load as a share of the limit, for the fullest load type.",
+        ),
+        Column("active_span_fullness", NUMBER, "Share of its shift that it uses."),
+        Column(
+            "has_traffic_infeasibilities",
+            FLAG,
+            "Traffic makes some leg take longer than the timetable allows.",
+        ),
         _POLYLINE,
     ),
     key=("run_id", "vehicle_id"),
@@ -108,7 +130,12 @@ VISITS = Table(
         Column("start_time", INSTANT, "When service starts."),
         Column("end_time", INSTANT, "When it ends."),
         Column("duration_s", SECONDS, "Its length, with the vehicle's extra time."),
-        Column("detour_s", SECONDS, "Time lost against going straight from the pickup or start."),
+        Column(
+            "detour_s",
+            SECONDS,
+            "How much later it starts than after a direct drive: from the pickup for its delivery, "
+            "and otherwise from the vehicle's start.",
+        ),
         Column("load_demands", LOADS, "The change in load: negative at a delivery."),
         Column("lat", NUMBER, "Latitude, where known."),
         Column("lng", NUMBER, "Longitude, where known."),
@@ -137,7 +164,9 @@ TRANSITIONS = Table(
         Column("total_duration_s", SECONDS, "Travel, wait, delay and break time together."),
         _DISTANCE,
         Column("vehicle_loads", LOADS, "What is on board."),
-        Column("traffic_info_unavailable", FLAG, "Traffic was asked for, but none is known."),
+        Column(
+            "traffic_info_unavailable", FLAG, "Traffic was asked for, but there is no data on it."
+        ),
         _POLYLINE,
     ),
     key=("run_id", "vehicle_id", "sequence"),
@@ -175,9 +204,9 @@ SKIPPED_SHIPMENTS = Table(
         Column("shipment_label", TEXT, "Its label."),
         Column("is_mandatory", FLAG, "It has no penalty cost and is not ignored."),
         Column("penalty_cost", NUMBER, "Its penalty cost."),
-        Column("reason_code", TEXT, "The main reason: a code of the API's, or one of ours."),
+        Column("reason_code", TEXT, "The main reason: one of the API's codes, or one of ours."),
         Column("reason", TEXT, "Why, in plain words."),
-        Column("reasons", REASONS, "Every reason code of the API's that applies."),
+        Column("reasons", REASONS, "All of the API's reason codes that apply."),
         Column(
             "incompatible_vehicle_ratio", NUMBER, "Share of vehicles that those codes rule out."
         ),
@@ -212,7 +241,7 @@ VALIDATION_ERRORS = Table(
         Column("column_name", TEXT, "The column."),
         _SHIPMENT,
         _VEHICLE,
-        Column("field_path", TEXT, "The same place in a request."),
+        Column("field_path", TEXT, "The path of the same field in a request."),
         Column("offending_values", TEXT, "The values found there."),
     ),
 )
@@ -225,6 +254,8 @@ SEARCH_PROGRESS = Table(
         Column("elapsed_s", NUMBER, "Time since the search began."),
         Column("cost", NUMBER, "The plan's cost."),
         Column("skipped_mandatory_shipment_count", INTEGER, "Mandatory shipments left out."),
-        Column("work", INTEGER, "The work of each thread since the row before; a replay needs it."),
+        Column(
+            "work", INTEGER, "The work of each thread since the previous row. A replay repeats it."
+        ),
     ),
 )

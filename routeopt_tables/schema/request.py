@@ -14,9 +14,14 @@ REQUEST_OPTIONS = Table(
     "request_options",
     "One row: how the model is to be solved. Flags and arguments override it.",
     (
-        Column("label", TEXT, "Text that the plan repeats.", "label"),
-        Column("parent", TEXT, "The cloud project of a request. It is only kept.", "parent"),
-        Column("timeout_s", NUMBER, "The time allowed.", "timeout"),
+        Column("label", TEXT, "Text that is copied to the plan's `label`.", "label"),
+        Column(
+            "parent",
+            TEXT,
+            "The cloud project of a request. It is stored, and has no effect.",
+            "parent",
+        ),
+        Column("timeout_s", NUMBER, "The time limit, in seconds.", "timeout"),
         Column(
             "search_mode",
             TEXT,
@@ -40,15 +45,15 @@ REQUEST_OPTIONS = Table(
         Column(
             "geodesic_meters_per_second",
             NUMBER,
-            "The speed on those lines.",
+            "The speed of travel in straight lines.",
             "geodesic_meters_per_second",
         ),
         _option("consider_road_traffic", "Let travel times depend on the time of day."),
-        _option("populate_polylines", "Draw each route."),
-        _option("populate_transition_polylines", "Draw each leg."),
+        _option("populate_polylines", "Give each route a polyline."),
+        _option("populate_transition_polylines", "Give each leg a polyline."),
         _option(
             "allow_large_deadline_despite_interruption_risk",
-            "Only kept: long timeouts are always allowed.",
+            "It has no effect, as long timeouts are always allowed.",
         ),
         Column(
             "max_validation_errors",
@@ -59,7 +64,7 @@ REQUEST_OPTIONS = Table(
         Column(
             "not_before",
             INSTANT,
-            "The present moment of a plan that is under way: nothing new starts before it.",
+            "The current time, when re-planning a day in progress. Nothing new starts before it.",
         ),
     ),
     api=("",),
@@ -68,7 +73,7 @@ REQUEST_OPTIONS = Table(
 _PURPOSE = Column(
     "purpose",
     TEXT,
-    "Whether the search starts from it, must keep it, or only redraws it.",
+    "Whether the search starts from the route, must keep it, or only refreshes its details.",
     required=True,
     choices=("first_solution", "constraint", "refresh"),
 )
@@ -130,19 +135,19 @@ INJECTED_SKIPS = Table(
 
 RELAXATIONS = Table(
     "relaxations",
-    "From where on, and how far, the routes injected as constraints may change.",
+    "What may change in the routes that are injected as constraints, and from which visit on.",
     (
         Column(
             "vehicles",
             TEXTS,
-            "The vehicles concerned. Empty means all that no other row names.",
+            "The vehicles that it applies to. Empty means all that no other row names.",
             "vehicle_indices",
             refers_to="vehicles",
         ),
         Column(
             "level",
             TEXT,
-            "What may change. Empty frees nothing.",
+            "What may change. Empty means nothing.",
             "relaxations.level",
             choices=(
                 "RELAX_VISIT_TIMES_AFTER_THRESHOLD",
@@ -153,13 +158,13 @@ RELAXATIONS = Table(
         Column(
             "threshold_time",
             INSTANT,
-            "It applies to events at or after this time...",
+            "It applies only to events at or after this time.",
             "relaxations.threshold_time",
         ),
         Column(
             "threshold_visit_count",
             INTEGER,
-            "...that are also at or after this position. The vehicle's start is position 0.",
+            "It applies only to events at or after this position. The vehicle's start is 0.",
             "relaxations.threshold_visit_count",
         ),
     ),

@@ -6,7 +6,7 @@ from .vehicles import distance_limit
 
 GLOBAL_RULES = Table(
     "global_rules",
-    "One row: what holds for the whole plan.",
+    "One row: the limits and costs of the whole plan.",
     (
         Column(
             "global_start_time",
@@ -40,12 +40,12 @@ GLOBAL_RULES = Table(
 
 OBJECTIVES = Table(
     "objectives",
-    "One aim, for a model that states no costs. Objectives are turned into costs.",
+    "One objective, for a model that states no costs. Objectives are turned into costs.",
     (
         Column(
             "objective",
             TEXT,
-            "What to keep low.",
+            "What to minimise.",
             "type",
             choices=(
                 "DEFAULT",
@@ -55,7 +55,7 @@ OBJECTIVES = Table(
                 "MIN_NUM_VEHICLES",
             ),
         ),
-        Column("weight", NUMBER, "Its weight beside the others. The default is 1.", "weight"),
+        Column("weight", NUMBER, "Its weight relative to the others. The default is 1.", "weight"),
     ),
     api=("model.objectives",),
 )
@@ -65,13 +65,17 @@ TRANSITION_ATTRIBUTES = Table(
     "A cost or delay on every leg between two sets of stops. All matching rows add up.",
     (
         Column("src_tag", TEXT, "Match legs from stops with this tag.", "src_tag"),
-        Column("excluded_src_tag", TEXT, "Or from stops without this tag.", "excluded_src_tag"),
+        Column(
+            "excluded_src_tag", TEXT, "Match legs from stops without this tag.", "excluded_src_tag"
+        ),
         Column("dst_tag", TEXT, "Match legs to stops with this tag.", "dst_tag"),
-        Column("excluded_dst_tag", TEXT, "Or to stops without this tag.", "excluded_dst_tag"),
+        Column(
+            "excluded_dst_tag", TEXT, "Match legs to stops without this tag.", "excluded_dst_tag"
+        ),
         Column("cost", NUMBER, "Cost of the leg.", "cost"),
         Column("cost_per_kilometer", NUMBER, "Cost of each kilometre.", "cost_per_kilometer"),
         *distance_limit("distance_limit", "leg"),
-        Column("delay_s", SECONDS, "Time lost right before the next stop.", "delay"),
+        Column("delay_s", SECONDS, "A delay just before the next stop.", "delay"),
     ),
     api=("model.transition_attributes",),
 )
@@ -96,11 +100,16 @@ TYPE_REQUIREMENTS = Table(
     "type_requirements",
     "Shipment types that may travel only with a shipment of another type.",
     (
-        Column("dependent_types", TEXTS, "The types in need.", "dependent_shipment_types"),
+        Column(
+            "dependent_types",
+            TEXTS,
+            "The types that have the requirement.",
+            "dependent_shipment_types",
+        ),
         Column(
             "required_types",
             TEXTS,
-            "A shipment of any one of these meets the need.",
+            "A shipment of any one of these types meets it.",
             "required_shipment_type_alternatives",
         ),
         Column(
@@ -141,7 +150,13 @@ PRECEDENCE_RULES = Table(
                 ),
             )
         ),
-        Column("offset_s", SECONDS, "The offset. It may be negative.", "offset_duration"),
+        Column(
+            "offset_s",
+            SECONDS,
+            "The least time from the start of the first visit to the start of the second. "
+            "It may be negative.",
+            "offset_duration",
+        ),
     ),
     api=("model.precedence_rules",),
 )

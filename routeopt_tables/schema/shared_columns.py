@@ -6,40 +6,45 @@ SHIPMENT_ID = Column("shipment_id", TEXT, "The shipment.", required=True, refers
 VEHICLE_ID = Column("vehicle_id", TEXT, "The vehicle.", required=True, refers_to="vehicles")
 LOAD_TYPE = Column("load_type", TEXT, "What is counted, such as `kg` or `pallets`.", required=True)
 VISIT_KIND = Column(
-    "kind", TEXT, "Which end of the shipment.", required=True, choices=("pickup", "delivery")
+    "kind",
+    TEXT,
+    "Whether the visit is a pickup or a delivery.",
+    required=True,
+    choices=("pickup", "delivery"),
 )
 ALTERNATIVE = Column(
     "alternative", INTEGER, "Which of the shipment's pickups or deliveries, from 0 (the default)."
 )
 
 WINDOW = (
-    Column("earliest", INSTANT, "It may not start before this.", "start_time"),
-    Column("latest", INSTANT, "It may not start after this.", "end_time"),
-    Column("soft_earliest", INSTANT, "Starting before this has a cost.", "soft_start_time"),
-    Column("soft_latest", INSTANT, "Starting after this has a cost.", "soft_end_time"),
+    Column("earliest", INSTANT, "The earliest time at which it may happen.", "start_time"),
+    Column("latest", INSTANT, "The latest time at which it may happen.", "end_time"),
+    Column("soft_earliest", INSTANT, "An earlier time has a cost.", "soft_start_time"),
+    Column("soft_latest", INSTANT, "A later time has a cost.", "soft_end_time"),
     Column(
         "cost_per_hour_early",
         NUMBER,
-        "Cost of each hour before the soft earliest time.",
+        "Cost of each hour before `soft_earliest`.",
         "cost_per_hour_before_soft_start_time",
     ),
     Column(
         "cost_per_hour_late",
         NUMBER,
-        "Cost of each hour after the soft latest time.",
+        "Cost of each hour after `soft_latest`.",
         "cost_per_hour_after_soft_end_time",
     ),
 )
 
 
-def place(prefix: str, api_name: str, where: str) -> tuple[Column, ...]:
-    """The columns that say where something happens."""
-    location, waypoint = f"{api_name}_location", f"{api_name}_waypoint"
+def place(prefix: str, api_name: str, where: str, note: str = "") -> tuple[Column, ...]:
+    """The columns of a location. `where` is a noun, and `note` a sentence for the first column."""
+    location = f"{api_name}_location"
+    waypoint = f"{api_name}_waypoint"
     return (
         Column(
             f"{prefix}lat",
             NUMBER,
-            f"Latitude of {where}, in degrees.",
+            f"Latitude of {where}, in degrees. {note}".strip(),
             (f"{location}.latitude", f"{waypoint}.location.lat_lng.latitude"),
         ),
         Column(
@@ -63,18 +68,18 @@ def place(prefix: str, api_name: str, where: str) -> tuple[Column, ...]:
         Column(
             f"{prefix}side_of_road",
             FLAG,
-            f"Keep {where} on the kerb side.",
+            f"The vehicle must have {where} on its kerb side.",
             f"{waypoint}.side_of_road",
         ),
         Column(
             f"{prefix}vehicle_stopover",
             FLAG,
-            f"The vehicle must be able to halt at {where}.",
+            f"The vehicle must be able to stop at {where}.",
             f"{waypoint}.vehicle_stopover",
         ),
         Column(
             f"{prefix}is_waypoint",
             FLAG,
-            f"A request writes {where} as a waypoint, not as a bare location.",
+            f"In a request, {where} is written as a waypoint, not as a plain location.",
         ),
     )

@@ -28,7 +28,7 @@ LOAD_DEMANDS = Table(
     "One load type of one shipment, or of one of its visits.",
     (
         SHIPMENT_ID,
-        replace(VISIT_KIND, required=False, meaning="Set only for a load of one visit."),
+        replace(VISIT_KIND, required=False, meaning="Set only if the load applies to one visit."),
         ALTERNATIVE,
         LOAD_TYPE,
         Column("load", INTEGER, "Whole units loaded or unloaded.", "amount", required=True),
@@ -44,12 +44,20 @@ VISIT_REQUESTS = Table(
         SHIPMENT_ID,
         VISIT_KIND,
         *place("", "arrival", "the visit"),
-        *place("departure_", "departure", "the exit, if not the same as the entrance"),
+        *place(
+            "departure_",
+            "departure",
+            "the departure point",
+            "Set a departure point only if the vehicle leaves from a different "
+            "place than it arrives at.",
+        ),
         Column("duration_s", SECONDS, "Time spent at the visit.", "duration"),
         Column("cost", NUMBER, "Cost of choosing this visit.", "cost"),
-        Column("tags", TEXTS, "Names by which matrices and transition attributes match.", "tags"),
-        Column("visit_types", TEXTS, "Types that `extra_visit_durations` prices.", "visit_types"),
-        Column("label", TEXT, "Text that the plan repeats for this visit.", "label"),
+        Column("tags", TEXTS, "Tags that `matrices` and `transition_attributes` refer to.", "tags"),
+        Column(
+            "visit_types", TEXTS, "Types that `extra_visit_durations` refers to.", "visit_types"
+        ),
+        Column("label", TEXT, "Text that is copied to the plan's `visit_label`.", "label"),
         Column("avoid_u_turns", FLAG, "Leave in the direction of arrival.", "avoid_u_turns"),
     ),
     key=("shipment_id", "kind"),
@@ -63,7 +71,7 @@ SHIPMENTS = Table(
     (
         Column("shipment_id", TEXT, "Your own unique id.", required=True),
         Column("label", TEXT, "The API's label. The default is the id.", "label"),
-        Column("display_name", TEXT, "A name for people.", "display_name"),
+        Column("display_name", TEXT, "A name to display.", "display_name"),
         Column(
             "penalty_cost", NUMBER, "Cost of skipping it. Empty means mandatory.", "penalty_cost"
         ),
@@ -74,7 +82,12 @@ SHIPMENTS = Table(
             "allowed_vehicle_indices",
             refers_to="vehicles",
         ),
-        Column("shipment_type", TEXT, "The type that type rules speak of.", "shipment_type"),
+        Column(
+            "shipment_type",
+            TEXT,
+            "Its type, for `type_incompatibilities` and `type_requirements`.",
+            "shipment_type",
+        ),
         Column(
             "max_ride_s",
             SECONDS,
@@ -84,13 +97,13 @@ SHIPMENTS = Table(
         Column(
             "max_detour_s",
             SECONDS,
-            "How much longer than the direct drive that time may be.",
+            "The most by which the time from pickup to delivery may exceed the direct drive.",
             "pickup_to_delivery_absolute_detour_limit",
         ),
         Column(
             "max_detour_ratio",
             NUMBER,
-            "The same as a share of the direct drive: 0.5 allows half as long again.",
+            "That limit as a share of the direct drive: 0.5 allows 1.5 times the direct drive.",
             "pickup_to_delivery_relative_detour_limit",
         ),
         Column("ignore", FLAG, "Leave it out, with no penalty.", "ignore"),
@@ -106,7 +119,7 @@ SHIPMENTS = Table(
 
 COSTS_PER_VEHICLE = Table(
     "costs_per_vehicle",
-    "What one shipment costs extra on one vehicle.",
+    "The extra cost of carrying one shipment on one vehicle.",
     (
         SHIPMENT_ID,
         replace(VEHICLE_ID, api="costs_per_vehicle_indices"),

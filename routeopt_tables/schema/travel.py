@@ -61,10 +61,17 @@ SPEED_FACTORS = Table(
     "speed_factors",
     "How fast traffic moves in one period of the week. A later row overrides an earlier one.",
     (
-        Column("weekday", TEXT, "The day on which it starts. Empty means all.", choices=WEEKDAYS),
-        Column("from_time", TEXT, "When it starts, as 07:30. Empty means midnight."),
-        Column("until_time", TEXT, "When it ends, on the next day if that is no later."),
+        Column(
+            "weekday",
+            TEXT,
+            "The day on which the period starts. Empty means every day.",
+            choices=WEEKDAYS,
+        ),
+        Column("from_time", TEXT, "When it starts, such as 07:30. Empty means midnight."),
+        Column(
+            "until_time", TEXT, "When it ends. A time at or before `from_time` is on the next day."
+        ),
         Column("speed_factor", NUMBER, "0.5 is half the usual speed.", required=True),
-        Column("timezone", TEXT, "The zone of these times, as Europe/Vaduz.", required=True),
+        Column("timezone", TEXT, "The zone of these times, such as Europe/Vaduz.", required=True),
     ),
 )

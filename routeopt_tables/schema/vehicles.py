@@ -20,14 +20,14 @@ def _load_cost(unit: str, api: str, words: str) -> tuple[Column, ...]:
         Column(
             f"{unit}_load_threshold",
             INTEGER,
-            f"Load at which the cost per unit and {words} changes.",
+            f"Load above which each unit has another cost per {words}.",
             f"{api}.load_threshold",
         ),
         *(
             Column(
                 f"cost_per_unit_{unit}_{side}",
                 NUMBER,
-                f"Cost per {words} of each unit {side} that threshold.",
+                f"Cost per {words} of each unit of load {side} `{unit}_load_threshold`.",
                 f"{api}.cost_per_unit_{side}_threshold",
             )
             for side in ("below", "above")
@@ -60,7 +60,8 @@ def _duration_limit(name: str, words: str) -> tuple[Column, ...]:
         Column(
             f"cost_per_square_{name}_hour_over",
             NUMBER,
-            f"Cost of the squared hours over `quadratic_max_{name}_duration_s`.",
+            f"Cost that is multiplied by the square of the hours over "
+            f"`quadratic_max_{name}_duration_s`.",
             f"{api}.cost_per_square_hour_after_quadratic_soft_max",
         ),
     )
@@ -113,13 +114,13 @@ LOAD_LIMITS = Table(
         Column(
             "cost_per_unit_over",
             NUMBER,
-            "Cost of each unit by which the peak load passes the soft maximum.",
+            "Cost of each unit by which the peak load exceeds `soft_max_load`.",
             "cost_per_unit_above_soft_max",
         ),
-        Column("min_start_load", INTEGER, "Least load at the start.", "start_load_interval.min"),
-        Column("max_start_load", INTEGER, "Most load at the start.", "start_load_interval.max"),
-        Column("min_end_load", INTEGER, "Least load at the end.", "end_load_interval.min"),
-        Column("max_end_load", INTEGER, "Most load at the end.", "end_load_interval.max"),
+        Column("min_start_load", INTEGER, "Minimum load at the start.", "start_load_interval.min"),
+        Column("max_start_load", INTEGER, "Maximum load at the start.", "start_load_interval.max"),
+        Column("min_end_load", INTEGER, "Minimum load at the end.", "end_load_interval.min"),
+        Column("max_end_load", INTEGER, "Maximum load at the end.", "end_load_interval.max"),
         *_load_cost("km", "cost_per_kilometer", "kilometre"),
         *_load_cost("hour", "cost_per_traveled_hour", "hour of travel"),
     ),
@@ -149,7 +150,7 @@ BREAK_FREQUENCIES = Table(
         Column(
             "max_interval_s",
             SECONDS,
-            "Longest stretch of the route with no break that counts.",
+            "Longest time on the route without a break of at least `min_break_s`.",
             "max_inter_break_duration",
         ),
     ),
@@ -181,13 +182,13 @@ VEHICLES = Table(
     (
         Column("vehicle_id", TEXT, "Your own unique id.", required=True),
         Column("label", TEXT, "The API's label. The default is the id.", "label"),
-        Column("display_name", TEXT, "A name for people.", "display_name"),
+        Column("display_name", TEXT, "A name to display.", "display_name"),
         *place("start_", "start", "the start"),
         *place("end_", "end", "the end"),
         Column("start_tags", TEXTS, "Tags of the start.", "start_tags"),
         Column("end_tags", TEXTS, "Tags of the end.", "end_tags"),
         Column("profile", TEXT, "Its profile in `matrices`. A start tag may name it instead."),
-        Column("fixed_cost", NUMBER, "Cost of carrying any shipment at all.", "fixed_cost"),
+        Column("fixed_cost", NUMBER, "Cost of using it for one shipment or more.", "fixed_cost"),
         Column("cost_per_hour", NUMBER, "Cost of each hour from start to end.", "cost_per_hour"),
         Column(
             "cost_per_traveled_hour",
@@ -213,10 +214,14 @@ VEHICLES = Table(
             choices=("LAST_IN_FIRST_OUT", "FIRST_IN_FIRST_OUT"),
         ),
         Column(
-            "travel_mode", TEXT, "How it uses roads.", "travel_mode", choices=("DRIVING", "WALKING")
+            "travel_mode",
+            TEXT,
+            "Its mode of travel on roads.",
+            "travel_mode",
+            choices=("DRIVING", "WALKING"),
         ),
         *(
-            Column(f"avoid_{what}", FLAG, f"Keep off {words}.", f"route_modifiers.avoid_{what}")
+            Column(f"avoid_{what}", FLAG, f"Avoid {words}.", f"route_modifiers.avoid_{what}")
             for what, words in (
                 ("tolls", "toll roads"),
                 ("highways", "motorways"),

@@ -5,7 +5,7 @@ from .plan import PARTITION
 
 CAPACITIES = Table(
     "capacities",
-    "One load limit of one vehicle as the run saw it, however it was written.",
+    "One load limit of one vehicle in a run, whether from `vehicles` or from `load_limits`.",
     (
         *PARTITION,
         Column("run_id", TEXT, "The run."),
@@ -19,7 +19,7 @@ CAPACITIES = Table(
 
 REJECTED_ROWS = Table(
     "rejected_rows",
-    "One fault of a row that `routeopt load --reject-bad-rows` set aside.",
+    "One error in a bad row that a load set aside.",
     (
         *PARTITION,
         Column("load_id", TEXT, "The load."),

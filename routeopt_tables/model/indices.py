@@ -25,8 +25,9 @@ def index_name(id_column: str) -> str:
 
 
 def add_indices(tables: dict[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
-    """Put an index beside every id. An unknown id gets a null, for validation to find."""
-    indexed, positions = dict(tables), {}
+    """Add an index for every id column. An unknown id gets null, which validation reports."""
+    indexed = dict(tables)
+    positions = {}
     for name, id_column in (("shipments", "shipment_id"), ("vehicles", "vehicle_id")):
         index = index_name(id_column)
         indexed[name] = tables[name].with_columns(
@@ -53,7 +54,8 @@ def add_indices(tables: dict[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
 
 
 def _positions_of(ids: pl.Series, known: pl.Series, positions: pl.Series) -> pl.Series:
-    name, is_list = index_name(ids.name), ids.dtype == pl.List
+    name = index_name(ids.name)
+    is_list = ids.dtype == pl.List
     if ids.null_count() == len(ids):
         return pl.Series(name, dtype=pl.List(pl.Int64) if is_list else pl.Int64).extend_constant(
             None, len(ids)

@@ -28,7 +28,7 @@ class Cell(NamedTuple):
 class Model:
     """Every model table, with all of its own columns and no shorthand: `model["vehicles"]`.
 
-    Beside each id stands its index, which is a row number in `shipments`, `vehicles` or
+    Each id comes with its index, which is a row number in `shipments`, `vehicles` or
     `visit_requests` (`visit_index`). Visit requests are ordered by shipment, pickups first, and
     have `is_pickup` and `alternative`. The rows of one shipment, visit or vehicle are adjacent
     and keep the user's order. Labels are never null.
@@ -64,7 +64,7 @@ class Model:
 def build_model(tables: Mapping[str, pl.DataFrame], day_start: datetime | None = None) -> Model:
     """The model that typed tables describe. Absent tables and columns are empty.
 
-    `day_start` is the local midnight that opens the service date, if there is one.
+    `day_start` is the local midnight at which the service date begins, if there is one.
     """
     indexed = add_indices(unfold(tables))
     return Model(indexed, *_horizon(indexed, day_start))
@@ -91,6 +91,6 @@ def _horizon(tables: Mapping[str, pl.DataFrame], day_start: datetime | None) -> 
     if not times:
         return 0, YEAR_S
     if start is None:
-        # Without a service date, the day is the UTC one of the first time that the tables state.
+        # Without a service date, start at midnight UTC before the first time in the tables.
         start = min(times) if day_start else min(times) // DAY_S * DAY_S
     return start, max(times) + DAY_S if end is None else end

@@ -7,7 +7,8 @@ import polars as pl
 
 from .model import Model
 
-# At weight 1. Each aim outweighs the baseline about tenfold, which then only breaks near ties.
+# The costs at weight 1. DEFAULT is always added. The others are about ten times as large, so that
+# it only breaks near ties.
 COSTS_OF_OBJECTIVE: dict[str, dict[str, float]] = {
     "DEFAULT": {"fixed_cost": 30, "cost_per_hour": 30, "cost_per_kilometer": 0.2},
     "MIN_DISTANCE": {"cost_per_kilometer": 10},
@@ -18,13 +19,15 @@ COSTS_OF_OBJECTIVE: dict[str, dict[str, float]] = {
 
 
 def objective_costs(model: Model) -> dict[str, float]:
-    """The cost columns that every vehicle gets, which are none without objectives."""
+    """The cost columns that every vehicle gets. Empty if the model has no objectives."""
     stated = {
         objective or "DEFAULT": 1 if weight is None else weight
         for objective, weight in model["objectives"].select("objective", "weight").iter_rows()
     }
+    if not stated:
+        return {}
     costs: dict[str, float] = defaultdict(float)
-    for objective, weight in ({"DEFAULT": 1} | stated).items() if stated else ():
+    for objective, weight in ({"DEFAULT": 1} | stated).items():
         for column, cost in COSTS_OF_OBJECTIVE[objective].items():
             costs[column] += weight * cost
     if model["matrices"]["distance_m"].has_nulls() and "MIN_DISTANCE" not in stated:

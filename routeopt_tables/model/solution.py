@@ -31,10 +31,11 @@ class Freedom(IntEnum):
 
 @dataclass(frozen=True)
 class PinnedRoute:
-    """An injected constraint. `freedom` covers the start, each visit and the end, and never falls.
+    """A route that is injected as a constraint.
 
-    Visits may be added only after the last one whose sequence is fixed, and only if the end
-    has at least `Freedom.SEQUENCE`.
+    `freedom` has a level for the start, each visit and the end, and never decreases along the
+    route. Visits may be added only after the last one whose sequence is fixed, and only if the
+    end has at least `Freedom.SEQUENCE`.
     """
 
     route: TimedRoute
@@ -43,10 +44,10 @@ class PinnedRoute:
 
 @dataclass(frozen=True)
 class Guidance:
-    """What an earlier plan asks of the search.
+    """The starting routes and the constraints that the search takes from an earlier plan.
 
-    `skipped` holds the shipments that must stay skipped. Nothing that is not pinned in time may
-    start before `not_before`, which is the present moment of a plan that is under way.
+    `skipped` holds the shipments that must stay skipped. `not_before` is the current time when a
+    day in progress is re-planned: only events whose time is pinned may start before it.
     """
 
     first_solution: Sequence[TimedRoute] = ()

@@ -7,7 +7,7 @@ import polars as pl
 from ..schema import MODEL_TABLES, Table
 from ..schema.declarations import FLAG, SECONDS, TEXTS, Shorthand
 
-# Where a row was written: the table, its position there, and what surrounds each column's name.
+# Where the user wrote a row: the table, the row number, and the prefix and suffix of its columns.
 SOURCE = {
     "source_table": pl.String(),
     "source_row": pl.Int64(),
@@ -26,7 +26,7 @@ def unfold(tables: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
     for name, table in MODEL_TABLES.items():
         given = tables.get(name)
         if name == "matrices":
-            # Far too long to carry a source on each row, and never written as a shorthand.
+            # A matrix is too long to store a source for each row, and has no flat columns.
             unfolded[name] = table.empty() if given is None else _keeping_categories(table, given)
             continue
         parts = inherited[name]
@@ -68,7 +68,7 @@ def _with_source(table: Table, frame: pl.DataFrame) -> pl.DataFrame:
 def _rows_of(short: Shorthand, parent: pl.DataFrame) -> Iterator[pl.DataFrame]:
     for load_type, renames in _column_groups(short, parent.columns).items():
         constants = {**short.constants, **({"load_type": load_type} if load_type else {})}
-        stated = [_says_something(short.child, flat, own) for flat, own in renames.items()]
+        stated = [_is_set(short.child, flat, own) for flat, own in renames.items()]
         rows = parent.filter(pl.any_horizontal(stated)).select(
             *(key for key in short.child.key if key in parent and key not in constants),
             *(pl.col(flat).alias(own) for flat, own in renames.items()),
@@ -98,9 +98,10 @@ def _column_groups(short: Shorthand, names: list[str]) -> dict[str, dict[str, st
     return groups
 
 
-def _says_something(child: Table, flat: str, own: str) -> pl.Expr:
+def _is_set(child: Table, flat: str, own: str) -> pl.Expr:
     """Sheets fill unused cells with 0 or FALSE; those alone make no visit and no break."""
-    column, cell = child.column(own), pl.col(flat)
+    column = child.column(own)
+    cell = pl.col(flat)
     assert column is not None
     if column.kind == FLAG:
         return cell.fill_null(False)

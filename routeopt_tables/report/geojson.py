@@ -17,7 +17,7 @@ _SKIP = ("shipment_id", "is_mandatory", "reason_code", "reason")
 
 
 def to_geojson(scene: Scene) -> str:
-    """What has no coordinates is still a feature, with a null geometry."""
+    """A route or stop with no coordinates is still a feature, with a null geometry."""
     collection = {"type": "FeatureCollection", "features": list(_features(scene))}
     return json.dumps(collection, ensure_ascii=False, default=_in_iso_form) + "\n"
 

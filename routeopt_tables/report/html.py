@@ -16,7 +16,8 @@ _SCRIPTS = ("common.js", "map.js", "timeline.js", "panels.js", "main.js")
 
 
 def to_html(scene: Scene) -> str:
-    page, leaflet = files(__package__) / "page", files("xstatic.pkg.leaflet") / "data"
+    page = files(__package__) / "page"
+    leaflet = files("xstatic.pkg.leaflet") / "data"
     library = re.sub(r"//# sourceMappingURL=.*", "", (leaflet / "leaflet.js").read_text("utf-8"))
     script = "\n".join([library, *((page / name).read_text("utf-8") for name in _SCRIPTS)])
     styles = [leaflet / "leaflet.css", page / "report.css"]
@@ -45,10 +46,13 @@ class _Figure(NamedTuple):
 
 
 def _figures(scene: Scene) -> list[_Figure]:
-    totals, visits = scene.totals, scene.plan["visits"]
-    cost, served = totals["total_cost"], totals["performed_shipment_count"]
+    totals = scene.totals
+    visits = scene.plan["visits"]
+    cost = totals["total_cost"]
+    served = totals["performed_shipment_count"]
     mandatory = totals["skipped_mandatory_shipment_count"]
-    km, late = totals["travel_distance_m"] / 1000, (visits["late_s"] > 0).sum()
+    km = totals["travel_distance_m"] / 1000
+    late = (visits["late_s"] > 0).sum()
 
     def hours(of: str) -> str:
         return f"{totals[f'{of}_duration_s'] / 3600:,.1f} h"

@@ -94,10 +94,11 @@ def _visit(scene: Scene, visit: Row) -> Row:
 
 
 def _spans(route: Route) -> Iterator[tuple[str, int, int]]:
-    """Travel, delays and breaks, in the order of painting. What nothing covers is waiting."""
+    """Travel, delays and breaks, in the order in which they are drawn. Any gap is waiting time."""
     breaks = [(_seconds(row["start_time"]), _seconds(row["end_time"])) for row in route.breaks]
     for leg in route.transitions:
-        start, end = _seconds(leg["start_time"]), _seconds(leg["end_time"])
+        start = _seconds(leg["start_time"])
+        end = _seconds(leg["end_time"])
         arrives = start + leg["travel_duration_s"]
         for begins, ends in breaks:
             if start <= begins < arrives:

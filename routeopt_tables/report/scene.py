@@ -1,4 +1,4 @@
-"""A plan, with what only its inputs know: depots, capacities, names and skipped places."""
+"""A plan, joined with details from its inputs: depots, capacities, names and skipped places."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -38,11 +38,12 @@ class Scene:
         inputs: Mapping[str, pl.DataFrame],
         day_start: datetime | None = None,
     ) -> None:
-        self.plan, self.totals = plan, plan["plans"].row(0, named=True)
+        self.plan = plan
+        self.totals = plan["plans"].row(0, named=True)
         self.names = _names(inputs.get("shipments", pl.DataFrame()))
         model = build_model({n: frame for n, frame in inputs.items() if n != "matrices"}, day_start)
         stops = read_stops(model)
-        # A shipment's deliveries come last, so a pair is shown where it was to go.
+        # A shipment's deliveries come last, so a skipped pair is shown at its delivery.
         places = {stop.owner_id: stop.point for stop in stops.arrivals if stop.point}
         self.skipped: list[Row] = [
             row | {"point": places.get(row["shipment_id"])}
@@ -54,8 +55,10 @@ class Scene:
         limits = _by_vehicle(model["load_limits"])
         self.routes = []
         for row in plan["routes"].filter("is_used").to_dicts():
-            vehicle_id, index = row["vehicle_id"], row["vehicle_index"]
-            start, end = stops.starts[index].point, stops.ends[index].point
+            vehicle_id = row["vehicle_id"]
+            index = row["vehicle_index"]
+            start = stops.starts[index].point
+            end = stops.ends[index].point
             points = [start, *map(point_of, visits[vehicle_id]), end]
             route = Route(
                 row=row,
@@ -90,7 +93,7 @@ def _names(shipments: pl.DataFrame) -> dict[str, str]:
 
 
 def _drawn(route: Row, transitions: list[Row]) -> list[Point]:
-    """The plan's own line. A loaded response may hold any text there."""
+    """The route's polyline as points, or none if it is invalid, as a loaded response's may be."""
     parts = [route["polyline"]] if route["polyline"] else [t["polyline"] for t in transitions]
     try:
         points = joined(polyline.decode(part) for part in parts if part)

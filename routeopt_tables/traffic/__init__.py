@@ -1,12 +1,15 @@
 """Travel times that depend on the time of day.
 
-The search knows one duration a leg, so it plans on the slowest traffic that the leg could meet.
-Its routes are then driven through the real traffic, and retimed where that costs no more.
+The search uses one duration for each leg, so it plans with the slowest traffic that the leg could
+meet. Its routes are then timed again with the speeds at the hours when they are driven, where that
+costs no more.
 """
 
 from .driving import drive
 from .planning import safe_legs
-from .retiming import close_up
+from .retiming import retime
 from .speeds import Speeds, speeds_of
 
-__all__ = ["Speeds", "close_up", "drive", "safe_legs", "speeds_of"]
+close_up = retime
+
+__all__ = ["Speeds", "close_up", "drive", "retime", "safe_legs", "speeds_of"]

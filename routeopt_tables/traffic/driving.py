@@ -1,4 +1,4 @@
-"""Follow planned routes through the traffic of their own hours."""
+"""The travel times of planned routes, in the traffic at the hours when they are driven."""
 
 from collections.abc import Sequence
 
@@ -23,7 +23,8 @@ class Drive:
         self.vehicle = terms.vehicles[route.vehicle]
         self.visits = [terms.visits[index] for index in route.visits]
         self.stays = [self.vehicle.stay_s(visit) for visit in self.visits]
-        self._speeds, self._breaks = speeds, route.breaks
+        self._speeds = speeds
+        self._breaks = route.breaks
         cells = cells_along(legs, route)
         self._free_s = legs.duration_s[cells].tolist()
         self._distance_m = legs.distance_m[cells].tolist()

@@ -1,4 +1,4 @@
-"""Durations for the search that hold whenever a leg is driven."""
+"""Durations for the search, which are long enough at any time that a leg could be driven."""
 
 from dataclasses import replace
 
@@ -20,7 +20,7 @@ def safe_legs(model: Model, legs: Legs, speeds: Speeds, guidance: Guidance) -> L
     durations = np.array(legs.duration_s)
     walks = np.array([vehicle.walks for vehicle in terms.vehicles], dtype=bool)
     for profile in np.unique(legs.vehicle_profile[~walks]):
-        # Walkers who share these legs gain nothing from empty roads.
+        # Walkers may share this profile, and a speed factor above 1 does not apply to them.
         highest = 1 if (legs.vehicle_profile[walks] == profile).any() else np.inf
         for row, first in zip(durations[profile], first_periods, strict=True):
             lowest_so_far = np.minimum.accumulate(speeds.factors[first:]).clip(max=highest)
@@ -39,7 +39,8 @@ def _hours_of_places(terms: Terms, legs: Legs) -> tuple[NDArray[np.int64], NDArr
     openings = np.array([*(span.earliest for span in visits), *starts], np.int64).clip(*shifts)
     closings = np.array([*(span.latest for span in visits), *ends], np.int64).clip(*shifts)
     _, origins, destinations = legs.duration_s.shape
-    opens, closes = np.full(origins, terms.model.end), np.full(destinations, terms.model.start)
+    opens = np.full(origins, terms.model.end)
+    closes = np.full(destinations, terms.model.start)
     np.minimum.at(opens, np.append(legs.visit_origin, legs.vehicle_origin), openings)
     np.maximum.at(closes, np.append(legs.visit_destination, legs.vehicle_destination), closings)
     return opens, closes
@@ -48,7 +49,7 @@ def _hours_of_places(terms: Terms, legs: Legs) -> tuple[NDArray[np.int64], NDArr
 def _free_pinned_legs(
     durations: NDArray[np.int32], legs: Legs, speeds: Speeds, guidance: Guidance
 ) -> None:
-    """A leg whose times are fixed needs no margin. If traffic overruns it, the plan says so."""
+    """Remove the margin from legs with fixed times. The plan flags any that traffic overruns."""
     fastest = max(1, speeds.factors.max())
     for pin in guidance.pinned:
         fixed = pin.freedom[1:].count(Freedom.NONE)

@@ -1,4 +1,4 @@
-"""Give back the margin that the search left for traffic."""
+"""Remove from planned routes the spare time that the search allowed for traffic."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,11 +11,11 @@ from ..travel import Legs
 from .driving import Drive
 from .speeds import Speeds
 
-# How many changes of speed, nearest to its planned start, a route is tried from.
+# Other start times to try for a route: this many speed changes nearest to its planned start.
 _MOST_OTHER_STARTS = 6
 
 
-def close_up(
+def retime(
     model: Model,
     legs: Legs,
     planned_legs: Legs,
@@ -23,10 +23,10 @@ def close_up(
     routes: Sequence[TimedRoute],
     guidance: Guidance,
 ) -> list[TimedRoute]:
-    """Take out the margin that `planned_legs` left, where that keeps the rules and costs no more.
+    """Remove the spare time of `planned_legs`, where that keeps the rules and costs no more.
 
-    A route starts at another time if that is cheaper. What is pinned in time stays, and so do
-    routes that precedence ties to others.
+    A route starts at another time if that is cheaper. Pinned times do not change, and neither do
+    routes that a precedence rule links to others.
     """
     retimer = _Retimer(model, legs, planned_legs, speeds, guidance)
     return [retimer.best_of(route) for route in routes]
@@ -36,8 +36,11 @@ class _Retimer:
     def __init__(
         self, model: Model, legs: Legs, planned_legs: Legs, speeds: Speeds, guidance: Guidance
     ) -> None:
-        self.terms, self.rules = Terms(model), TransitionRules(model)
-        self.legs, self.speeds, self.judge = legs, speeds, Evaluator(model, planned_legs)
+        self.terms = Terms(model)
+        self.rules = TransitionRules(model)
+        self.legs = legs
+        self.speeds = speeds
+        self.evaluate = Evaluator(model, planned_legs)
         self.now = guidance.not_before or 0
         self.freedom = {pin.route.vehicle: pin.freedom for pin in guidance.pinned}
         self.tied = {
@@ -57,16 +60,16 @@ class _Retimer:
         if self.may_move and Freedom.NONE not in self.freedom.get(planned.vehicle, ()):
             moved = (self._soonest(drive, planned, t) for t in self._other_starts(drive, soonest))
             options += [r for r in moved if r.end - r.start < soonest.end - soonest.start]
-        return min(options, key=lambda route: self._merit(drive, route))
+        return min(options, key=lambda route: self._rank(drive, route))
 
-    def _merit(self, drive: Drive, route: TimedRoute) -> tuple[int, float]:
-        # Traffic excuses no overrun here, or the shortest route would be one that cannot be driven.
+    def _rank(self, drive: Drive, route: TimedRoute) -> tuple[int, float]:
+        # Count an overrun in traffic as a violation, or a route that cannot be driven would win.
         strict = replace(drive.legs_of(route), in_traffic=False)
-        verdict = self.judge([route], {route.vehicle: strict})
+        verdict = self.evaluate([route], {route.vehicle: strict})
         return len(verdict.violations), verdict.total_cost
 
     def _other_starts(self, drive: Drive, route: TimedRoute) -> list[int]:
-        """When the speed changes, or the shift opens, or late enough to spare the waiting."""
+        """Starts to try: a change of speed, the shift's opening, or late enough not to wait."""
         shift = self.terms.span(drive.vehicle.start_windows)
         opens = max(shift.earliest, self.now)
         changes = [time for time in self.speeds.changes if opens < time <= shift.latest]
@@ -84,7 +87,7 @@ class _Retimer:
         return sorted({min(max(start, opens), shift.latest) for start in starts} - {route.start})
 
     def _soonest(self, drive: Drive, planned: TimedRoute, start: int) -> TimedRoute:
-        """The same breaks and windows, with each stop that is not pinned at its earliest."""
+        """The route with the same breaks and windows, and each unpinned stop at its earliest."""
         pinned = self.freedom.get(planned.vehicle, ())[1:].count(Freedom.NONE)
         stops = zip(
             [*planned.visit_starts, planned.end],
@@ -93,7 +96,8 @@ class _Retimer:
             self.rules.delays_along(drive.vehicle, drive.visits),
             strict=True,
         )
-        times, leaves = [], start
+        times = []
+        leaves = start
         for position, (planned_time, stay_s, windows, delay_s) in enumerate(stops):
             opens = max(_free_from(windows, planned_time), self.now)
             arrives = leaves + drive.leg_s(position, leaves)

@@ -17,17 +17,18 @@ _WEEK_MINUTES = 7 * _DAY_MINUTES
 
 @dataclass(frozen=True)
 class Speeds:
-    """`factors[k]` holds from `changes[k - 1]` until `changes[k]`; the outer ones have no end."""
+    """`factors[k]` applies from `changes[k - 1]` to `changes[k]`. The first and last are open."""
 
     changes: Sequence[int]
     factors: NDArray[np.float64]
 
     def driving_s(self, leaves: int, free_s: float, breaks: Sequence[tuple[int, int]]) -> int:
-        """Time at the wheel on a leg that takes `free_s` at factor 1, pausing for breaks.
+        """Driving time on a leg that takes `free_s` at factor 1, pausing for breaks.
 
-        The speed changes under way, and so leaving later never arrives earlier.
+        The speed changes during the leg, so a vehicle that leaves later never arrives earlier.
         """
-        time, driven_s = leaves, 0
+        time = leaves
+        driven_s = 0
         pauses = [(start, length) for start, length in breaks if start >= leaves]
         while True:
             if pauses and pauses[0][0] <= time:
@@ -39,7 +40,8 @@ class Speeds:
             if not ends or free_s <= (min(ends) - time) * factor:
                 return int(driven_s + free_s / factor + 0.5)
             stretch_s = min(ends) - time
-            time, driven_s = time + stretch_s, driven_s + stretch_s
+            time = time + stretch_s
+            driven_s = driven_s + stretch_s
             free_s -= stretch_s * factor
 
 

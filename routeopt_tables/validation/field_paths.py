@@ -10,7 +10,7 @@ from ..schema.request import ROUTE_FIELDS
 Values = dict[str, Any]  # One row of a table.
 
 _VISIT_FIELDS = {"pickup": "pickups", "delivery": "deliveries"}
-# The list of its owner's in which each row of a table is an item.
+# For each table, the list field of a visit, vehicle or route that holds its rows.
 _LISTS = {
     "visit_windows": "time_windows",
     "vehicle_windows": "{kind}_time_windows",
@@ -42,13 +42,13 @@ def field_path(model: Model, table: str, row: int, column: str | None) -> str | 
 
 
 def field_name(column: Column, values: Values) -> str:
-    """The column's field within its message. Coordinates may stand in a waypoint or bare."""
+    """The column's field within its message. Coordinates are in a waypoint or a location."""
     is_waypoint = values.get(column.name.removesuffix("lat").removesuffix("lng") + "is_waypoint")
     return column.api_paths[-1 if is_waypoint else 0] if column.api_paths else ""
 
 
 def _matrix_cell(model: Model, row: int, column: str | None) -> str:
-    """Positions count the distinct names before the first mention, as in a request's own order."""
+    """The path of a cell. Profiles and places are numbered in the order of their first rows."""
     matrix, origin, destination = (
         (names := model["matrices"][name]).head(names.index_of(names[row]) or 0).n_unique()
         for name in ("profile", "origin", "destination")
@@ -76,7 +76,7 @@ def _message_path(model: Model, table: str, row: int, values: Values) -> str | N
 
 
 def _within_owner(model: Model, table: str, row: int, values: Values) -> str:
-    """The step from a shipment, visit, vehicle or route to its item, if the row stands for one."""
+    """The rest of the path, from a shipment, visit, vehicle or route to the row's own item."""
     if table in ("load_demands", "load_limits"):
         return keyed(f".{table}", values["load_type"])
     if table not in _LISTS:

@@ -1,4 +1,4 @@
-"""A rule is a condition over the rows of one table. Here rules become findings."""
+"""A rule is a condition on the rows of one table. This module turns rules into findings."""
 
 import string
 from collections.abc import Iterable, Iterator
@@ -78,8 +78,10 @@ def soft_limit_rules(
 def name_list_rules(table: str, column: str, empty: Code, repeated: Code) -> Checks:
     names = pl.col(column).list
     has_blank = names.eval(pl.element().fill_null("") == "").list.any()
-    yield Rule(empty, table, column, has_blank, f"{{{column}}} holds an empty name; remove it.")
-    yield Rule(repeated, table, column, repeats(column), f"{{{column}}} holds a name twice.")
+    yield Rule(empty, table, column, has_blank, f"{{{column}}} contains an empty name; remove it.")
+    yield Rule(
+        repeated, table, column, repeats(column), f"{{{column}}} contains a name twice; remove one."
+    )
 
 
 def repeats(list_column: str) -> pl.Expr:
@@ -118,7 +120,7 @@ def apply_rules(
                 continue
             rows = mask.arg_true()
             if rule.code.is_warning:
-                more = f" The same holds in {len(rows) - 1} more." if len(rows) > 1 else ""
+                more = f" This also applies to {len(rows) - 1} more." if len(rows) > 1 else ""
                 summary = rule._replace(message=rule.message + more)
                 findings.append(finding_at(model, summary, rows[0], as_request))
             else:
@@ -129,11 +131,11 @@ def apply_rules(
 
 def finding_at(model: Model, rule: Rule, row: int, as_request: bool) -> Finding:
     """The finding for one row that breaks a rule."""
-    # An absurd instant has no Python datetime, so all of them are read as numbers.
+    # An instant may be out of the range of Python's datetime, so all are read as numbers.
     in_numbers = model[rule.table].with_columns(pl.selectors.datetime().dt.epoch("us"))
     model = replace(model, tables={**model.tables, rule.table: in_numbers})
     values = in_numbers.row(row, named=True)
-    message, shown = _worded(model, rule, row, as_request)
+    message, shown = _format_message(model, rule, row, as_request)
     cell = model.source_of(rule.table, row, rule.column or "")
     column = cell.column if rule.column else None
     path = field_path(model, rule.table, row, rule.column)
@@ -155,10 +157,12 @@ def finding_at(model: Model, rule: Rule, row: int, as_request: bool) -> Finding:
     )
 
 
-def _worded(model: Model, rule: Rule, row: int, as_request: bool) -> tuple[str, list[str]]:
+def _format_message(model: Model, rule: Rule, row: int, as_request: bool) -> tuple[str, list[str]]:
     """The rule's message about one row, and the values that it shows beside their columns."""
-    values, columns = model[rule.table].row(row, named=True), MODEL_TABLES[rule.table].columns
-    words, shown = {}, []
+    values = model[rule.table].row(row, named=True)
+    columns = MODEL_TABLES[rule.table].columns
+    words = {}
+    shown = []
     for _, name, _, conversion in string.Formatter().parse(rule.message):
         if not name or name in words:
             continue

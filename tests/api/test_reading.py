@@ -13,11 +13,11 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from routeopt_tables import InputError, request_to_tables
-from routeopt_tables.api.codec import json_syntax, text_syntax
+from routeopt_tables.api.codec import text_syntax
 from routeopt_tables.api.codec.messages import proto_text, to_json, to_message
 from routeopt_tables.api.codec.reading import read_request
 from routeopt_tables.api.codec.shapes import REQUEST
-from routeopt_tables.api.codec.syntax import MAX_BYTES
+from routeopt_tables.api.codec.syntax import MAX_BYTES, MAX_VALUES
 from tests.api.everything import everything
 from tests.api.town import changed, road, save, town
 
@@ -177,8 +177,8 @@ def test_fleet_routing_fields_become_todays():
         (b'{"label": "caf\xe9"}', "line 1 is not UTF-8"),
         (b" \n", "is empty"),
         (b"[]", "an object in braces"),
-        (api.OptimizeToursResponse(), "OptimizeToursResponse, where"),
-        (42, "no message"),
+        (api.OptimizeToursResponse(), "OptimizeToursResponse, but"),
+        (42, "type int cannot be read as"),
     ],
 )
 def test_a_fault_is_named_with_its_place(source, message):
@@ -187,7 +187,7 @@ def test_a_fault_is_named_with_its_place(source, message):
 
 
 def test_errors_name_the_file(tmp_path):
-    with pytest.raises(InputError, match=r"absent\.json: it cannot be read: No such file"):
+    with pytest.raises(InputError, match=r"absent\.json: the file cannot be read: No such file"):
         read_request(tmp_path / "absent.json")
     file = save(tmp_path / "bad.json", changed(town(), {"model.vehicles[0].fixedCost": -1}))
     with pytest.raises(InputError, match=r"bad\.json, model\.vehicles\[0\]\.fixed_cost: "):
@@ -207,12 +207,11 @@ def test_a_file_past_the_limit_is_refused_unread(tmp_path):
         read_request(file)
 
 
-@pytest.mark.parametrize("source", [json.dumps(town(20)), TEXT], ids=["json", "text"])
-def test_too_many_values_are_refused(monkeypatch, source):
-    for module in (json_syntax, text_syntax):
-        monkeypatch.setattr(module, "MAX_VALUES", 50)
-    with pytest.raises(InputError, match="values beside its matrices"):
-        read_request(source)
+def test_too_many_values_are_refused():
+    with pytest.raises(InputError, match="values outside its matrices"):
+        read_request(b"[" + b"0," * (MAX_VALUES + 1) + b"0]")
+    with pytest.raises(InputError, match="values outside its matrices"):
+        text_syntax.parse_text(TEXT, most_tokens=150)
 
 
 @FUZZ

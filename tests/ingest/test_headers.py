@@ -99,7 +99,7 @@ def test_the_sheets_of_the_fleet_routing_app(desk):
 
 
 def test_googles_samples_lack_only_their_addresses(shared, desk):
-    samples = sorted((shared / "google").glob("*Sample.csv"))
+    samples = [shared / f"google/{name}Sample.csv" for name in ("shipments", "vehicles")]
     with pytest.raises(InputError) as refusal:
         read(*samples)
     lines = str(refusal.value).splitlines()[1:]

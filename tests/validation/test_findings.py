@@ -122,7 +122,7 @@ def test_a_mistake_in_tables_is_told_once(model, expected):
 def test_a_missing_matrix_cell_is_named():
     legs = {"origin": ["x"], "destination": ["y"], "duration_s": [60]}
     problem = prepare(sheets({"delivery_place_id": ["x", "y"]}, matrices=legs))
-    with pytest.raises(ValidationError, match=r"'y', which is no origin"):
+    with pytest.raises(ValidationError, match=r"'y', which is not among the matrix's origins"):
         measure(problem)
     legs = {"origin": ["x", "x", "y"], "destination": ["x", "y", "y"], "duration_s": [0, 60, 0]}
     with pytest.raises(ValidationError, match=r"no leg from 'y' to 'x'.*MISSING_MATRIX_CELL"):

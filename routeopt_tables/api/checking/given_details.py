@@ -1,4 +1,4 @@
-"""What only the maker of a response knew, added to the evaluator's tables."""
+"""Copy into the evaluator's tables the details of a response that cannot be recomputed."""
 
 import polars as pl
 
@@ -9,8 +9,9 @@ from ..mapping.paths import value_at
 def with_own_details(
     tables: dict[str, pl.DataFrame], response: Document
 ) -> dict[str, pl.DataFrame]:
-    """Its polylines, its detours over its own roads, and its reasons for skipping."""
-    frames, given = dict(tables), {r.get("vehicle_index", 0): r for r in response.get("routes", ())}
+    """The tables with the response's polylines, detours and skip reasons."""
+    frames = dict(tables)
+    given = {r.get("vehicle_index", 0): r for r in response.get("routes", ())}
     routes = tables["routes"].select("vehicle_id", "vehicle_index")
     by_id = {vehicle: given.get(index, {}) for vehicle, index in routes.iter_rows()}
 
@@ -38,10 +39,11 @@ def with_own_details(
 
 
 def _with_own_reasons(skipped: pl.DataFrame, fleet: list[str], response: Document) -> pl.DataFrame:
-    said = {skip.get("index", 0): skip for skip in response.get("skipped_shipments", ())}
-    ids, rows = dict(enumerate(fleet)), skipped.to_dicts()
+    reported = {skip.get("index", 0): skip for skip in response.get("skipped_shipments", ())}
+    ids = dict(enumerate(fleet))
+    rows = skipped.to_dicts()
     for row in rows:
-        skip = said.get(row["shipment_index"], {})
+        skip = reported.get(row["shipment_index"], {})
         if reasons := [
             {
                 "code": reason["code"],

@@ -1,4 +1,4 @@
-"""Anybody's response as routes and legs, for the evaluator to judge."""
+"""Read any solver's response into routes and legs, for the evaluator."""
 
 from dataclasses import dataclass, field
 
@@ -22,7 +22,9 @@ class GivenPlan:
     faults: list[str] = field(default_factory=list)
 
     def evaluate(self, trust_legs: bool = True) -> Evaluation:
-        problem, legs, driven = self.problem, self.legs, self.driven if trust_legs else None
+        problem = self.problem
+        legs = self.legs
+        driven = self.driven if trust_legs else None
         if legs is not None and problem.speeds is not None:
             if not trust_legs:
                 known = [r for r in self.routes if 0 <= r.vehicle < len(legs.vehicle_profile)]
@@ -65,7 +67,8 @@ def _seconds(message: Document, name: str, most: int = LAST_SECOND) -> int:
 def _timed_route(route: Document, visit_indices: dict[tuple, int]) -> TimedRoute:
     visits = []
     for position, visit in enumerate(route.get("visits", ())):
-        shipment, is_pickup = visit.get("shipment_index", 0), visit.get("is_pickup", False)
+        shipment = visit.get("shipment_index", 0)
+        is_pickup = visit.get("is_pickup", False)
         key = shipment, is_pickup, visit.get("visit_request_index", 0)
         if key not in visit_indices:
             kind = "pickup" if is_pickup else "delivery"
@@ -74,7 +77,7 @@ def _timed_route(route: Document, visit_indices: dict[tuple, int]) -> TimedRoute
                 "which the request does not have"
             )
         visits.append(visit_indices[key])
-    latest = LAST_SECOND - 2 * UNREACHABLE_S  # What follows an event must have a date too.
+    latest = LAST_SECOND - 2 * UNREACHABLE_S  # so that the end of an event is a valid time too
     return TimedRoute(
         route.get("vehicle_index", 0),
         _seconds(route, "vehicle_start_time", latest),

@@ -1,4 +1,4 @@
-"""The fields of Cloud Fleet Routing, the API's forerunner, and what replaces them."""
+"""The fields of Cloud Fleet Routing, the API's predecessor, and what replaces them."""
 
 from ...validation import Code, Finding, request_finding
 from .shapes import REQUEST, Document, Field, Kind, Shape
@@ -10,7 +10,7 @@ def _list_of(name: str, **fields: Kind) -> Field:
 
 
 def _derived(*names: str) -> list[Field]:
-    """Figures that old responses repeat from the current fields. They are passed over."""
+    """Figures that old responses repeat from the current fields. They are ignored."""
     return [Field(name, "any") for name in names]
 
 
@@ -41,7 +41,8 @@ def upgrade(request: Document) -> list[Finding]:
     """Move a request's deprecated fields into the current ones, and report what conflicts."""
     if request.pop("populate_travel_step_polylines", False):
         request["populate_transition_polylines"] = True
-    model, findings = request.get("model", {}), []
+    model = request.get("model", {})
+    findings = []
     for index, shipment in enumerate(model.get("shipments", ())):
         path = f"model.shipments[{index}]"
         findings += _upgrade_demands(shipment, path)
@@ -63,7 +64,8 @@ def _given_twice(code: Code, path: str, load_type: str) -> Finding:
 def _upgrade_demands(holder: Document, path: str) -> list[Finding]:
     findings = []
     for index, demand in enumerate(holder.pop("demands", ())):
-        loads, load_type = holder.setdefault("load_demands", {}), demand.get("type", "")
+        loads = holder.setdefault("load_demands", {})
+        load_type = demand.get("type", "")
         if load_type in loads:
             findings.append(_given_twice(Code.AMOUNT_ERROR, f"{path}.demands[{index}]", load_type))
         loads[load_type] = {"amount": demand.get("value", 0)}
@@ -90,9 +92,11 @@ def _upgrade_breaks(vehicle: Document, rules: list[Document], path: str) -> list
     if not indices:
         return []
     if len(indices) > 1 or vehicle.get("break_rule"):
-        code, message = Code.BREAK_ERROR, "A vehicle takes one break rule; merge them."
+        code = Code.BREAK_ERROR
+        message = "A vehicle may have only one break rule; merge them."
     elif not 0 <= indices[0] < len(rules):
-        code, message = Code.INDEX_ERROR, f"model.break_rules has no rule {indices[0]}."
+        code = Code.INDEX_ERROR
+        message = f"model.break_rules has no rule {indices[0]}."
     else:
         vehicle["break_rule"] = rules[indices[0]]
         return []

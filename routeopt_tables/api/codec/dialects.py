@@ -1,4 +1,4 @@
-"""Bring parsed data of any dialect to a document, and name what does not belong in it."""
+"""Turn parsed data of any dialect into a document, and report unknown fields and bad values."""
 
 import reprlib
 from collections.abc import Mapping
@@ -61,11 +61,13 @@ class _Reader:
     def message(self, data: Any, shape: Shape, path: str, depth: int) -> Document:
         if depth > MAX_DEPTH:
             raise too_deep()
-        members, spellings = self.members(data, path), spellings_of(shape)
+        members = self.members(data, path)
+        spellings = spellings_of(shape)
         document: Document = {}
         is_text = isinstance(members, TextMembers)
         for name, values in self.by_field(members, shape, path).items():
-            field, inner = spellings[name], f"{path}.{name}" if path else name
+            field = spellings[name]
+            inner = f"{path}.{name}" if path else name
             if len(values) > 1 and (field.form == "one" or not is_text):
                 self.refuse(inner, "This field is given twice; keep one.")
             elif field.oneof and any(spellings[other].oneof == field.oneof for other in document):
@@ -79,7 +81,7 @@ class _Reader:
         return document
 
     def by_field(self, members: Members, shape: Shape, path: str) -> dict[str, list[Any]]:
-        """All that is given for each field, under whichever of its names."""
+        """The values given for each field, under any spelling of its name."""
         given: dict[str, list[Any]] = {}
         spellings = spellings_of(shape)
         for name, value in members:
@@ -127,7 +129,7 @@ class _Reader:
             members = self.members(entry, path)
             named = dict(members)
             if len(named) < len(members) or not named.keys() <= {"key", "value"}:
-                self.refuse(path, "An entry of this map has one `key` and one `value`.")
+                self.refuse(path, "Each entry of this map must have one `key` and one `value`.")
             pairs.append((named.get("key", ""), named.get("value", empty)))
         return pairs
 
@@ -152,7 +154,7 @@ class _Reader:
         return self.refuse(path, f"A {name} does not belong here.")
 
     def refuse_name(self, name: str, shape: Shape, path: str) -> None:
-        """A name that is wrong in every shipment is told once."""
+        """Report an unknown field, only once even if every shipment has it."""
         if (shape, name) in self.unknown:
             return
         self.unknown.add((shape, name))

@@ -1,4 +1,4 @@
-"""The names that a message's fields go by, and what to say of a name that is none of them."""
+"""The accepted spellings of a message's fields, and the error for an unknown name."""
 
 import difflib
 import re
@@ -13,7 +13,7 @@ _WHOLE_MESSAGES = {
     RESPONSE: "a response",
     BATCH_REQUEST: "a request for a batch",
 }
-_DEEPEST_HOME = 6  # Some messages contain their own kind.
+_DEEPEST_SEARCH = 6  # Some messages contain messages of their own type.
 
 
 @cache
@@ -23,7 +23,7 @@ def spellings_of(shape: Shape) -> dict[str, Field]:
 
 
 def mistaken_for(names: Collection[str], wanted: Shape) -> str | None:
-    """The other kind of file to which all of these names belong, if they do not fit `wanted`."""
+    """If these names do not fit `wanted` but all fit another kind of message, that kind."""
     if spellings_of(wanted).keys() >= set(names):
         return None
     fitting = (s for s in _WHOLE_MESSAGES if spellings_of(s).keys() >= set(names))
@@ -32,27 +32,27 @@ def mistaken_for(names: Collection[str], wanted: Shape) -> str | None:
 
 def no_such_field(name: str, shape: Shape, root: Shape) -> str:
     known = [field.name if "_" in name else field.json_name for field in shape.fields.values()]
-    hints = [f"did you mean {near!r}?" for near in _nearest(name, known)]
-    if homes := sorted(_homes(name, root), key=len)[:3]:
-        hints.insert(0, f"it belongs at {' or '.join(homes)}")
+    advice = [f"did you mean {near!r}?" for near in _nearest(name, known)]
+    if paths := sorted(_paths_with_field(name, root), key=len)[:3]:
+        advice.insert(0, f"it belongs at {' or '.join(paths)}")
     if "operator" in name.lower():
-        hints = ["version 1 of the API has no vehicle operators; put shifts on the vehicles"]
-    hint = "; or ".join(hints) or f"its fields are {', '.join(known) or 'none'}"
-    message = f"{shape.name} has no field {name!r}; {hint}"
+        advice = ["version 1 of the API has no vehicle operators; put shifts on the vehicles"]
+    remedy = "; or ".join(advice) or f"its fields are {', '.join(known) or 'none'}"
+    message = f"{shape.name} has no field {name!r}; {remedy}"
     return message if message.endswith("?") else f"{message}."
 
 
-def _homes(name: str, shape: Shape, path: str = "", depth: int = 0) -> Iterator[str]:
+def _paths_with_field(name: str, shape: Shape, path: str = "", depth: int = 0) -> Iterator[str]:
     """The paths at which a field of this name does belong."""
     if name in spellings_of(shape):
         yield path.rstrip(".") or "the top level"
-    for field in shape.fields.values() if depth < _DEEPEST_HOME else ():
+    for field in shape.fields.values() if depth < _DEEPEST_SEARCH else ():
         if field.shape:
-            yield from _homes(name, field.shape, f"{path}{field.name}.", depth + 1)
+            yield from _paths_with_field(name, field.shape, f"{path}{field.name}.", depth + 1)
 
 
 def _nearest(name: str, known: list[str]) -> list[str]:
-    """The one most like it, if any is: by letters, or else by words in any order."""
+    """The closest known name, if any: by letters, or else by words in any order."""
 
     def words(text: str) -> str:
         return " ".join(sorted(word.lower() for word in re.findall("[A-Z]?[a-z0-9]+", text)))

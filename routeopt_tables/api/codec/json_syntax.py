@@ -18,20 +18,21 @@ _ROW = re.compile(
     % (_SECONDS, _SECONDS, _NUMBER, _NUMBER)
 )
 _NOT_DIGIT_OR_COMMA = bytes(set(range(256)) - set(b"0123456789,"))
-# Shorter rows are read just as fast by the general way.
+# Shorter rows are read just as fast by the JSON parser.
 _SHORTEST_ROW_BYTES = 64
 
 
 def parse_json(data: bytes) -> Any:
     """Objects come as `Members`. `data` is UTF-8."""
-    # Each row is replaced by a string that no file can hold by chance or on purpose.
+    # Each row is replaced by a random string, which no file can be expected to contain.
     marker = secrets.token_hex(12)
     arrays: dict[str, np.ndarray] = {}
 
     def cut_out(row: re.Match[bytes]) -> bytes:
         if row.end() - row.start() < _SHORTEST_ROW_BYTES:
             return row[0]
-        name, key = str(row.lastgroup), f"{marker}{len(arrays)}"
+        name = str(row.lastgroup)
+        key = f"{marker}{len(arrays)}"
         arrays[key] = _cells(name, row[name])
         return f'"{name}":"{key}"'.encode() + b"\n" * row[0].count(b"\n")
 
@@ -51,7 +52,7 @@ def parse_json(data: bytes) -> Any:
     except json.JSONDecodeError as error:
         raise InputError(_describe(error, with_column=not arrays)) from None
     except ValueError:
-        raise InputError("it holds a number with thousands of digits") from None
+        raise InputError("the JSON holds a number with thousands of digits") from None
 
 
 def _cells(name: str, text: bytes) -> np.ndarray:

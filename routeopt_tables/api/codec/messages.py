@@ -1,4 +1,4 @@
-"""Documents to and from the API's message objects, and to canonical JSON and proto text."""
+"""Convert documents to and from message objects, and to canonical JSON and proto text."""
 
 import json
 import math

@@ -13,7 +13,8 @@ from typing import IO, Any
 import proto
 from google.protobuf.message import Message
 
-from ...errors import InputError
+from ...errors import InputError, hints_of
+from ...errors import Message as HintedText
 from ...validation import ValidationError
 from .deprecated import upgrade
 from .dialects import normalise
@@ -45,7 +46,7 @@ def read_response(source: Source) -> Document:
 def read_document(source: Source, shape: Shape) -> Document:
     if isinstance(source, Message | proto.Message):
         if (name := protobuf_of(source).DESCRIPTOR.name) != shape.name:
-            raise InputError(f"this is a {name}, where a {shape.name} is needed")
+            raise InputError(f"the message is of type {name}, but {shape.name} is needed")
         return from_message(source)
     if isinstance(source, Mapping):
         return normalise(source, shape)
@@ -54,7 +55,10 @@ def read_document(source: Source, shape: Shape) -> Document:
     elif isinstance(source, str):
         source = source.encode(errors="surrogatepass")
     elif not isinstance(source, bytes):
-        raise InputError(f"a {type(source).__name__} is no message, dictionary, path or text")
+        raise InputError(
+            f"a value of type {type(source).__name__} cannot be read as {shape.name}; pass a "
+            "message object, a dictionary, a path, or a file's text or bytes"
+        )
     return normalise(_parse(source), shape)
 
 
@@ -72,7 +76,8 @@ def named(file: str) -> Iterator[None]:
         located = [replace(f, location=p) for f, p in zip(error.findings, places, strict=True)]
         raise ValidationError(located) from None
     except InputError as error:
-        raise InputError(f"{file}: {str(error).removeprefix(f'{file} ')}") from None
+        text = f"{file}: {str(error).removeprefix(f'{file} ')}"
+        raise InputError(HintedText(text, *hints_of(error))) from None
 
 
 def read_file(path: Path) -> bytes:
@@ -82,7 +87,7 @@ def read_file(path: Path) -> bytes:
         with path.open("rb") as stream:
             return read_stream(stream)
     except (OSError, ValueError) as error:
-        raise InputError(f"it cannot be read: {getattr(error, 'strerror', error)}") from None
+        raise InputError(f"the file cannot be read: {getattr(error, 'strerror', error)}") from None
 
 
 def read_stream(stream: IO[bytes]) -> bytes:
@@ -104,7 +109,7 @@ def _parse(data: bytes) -> Any:
     try:
         data = _as_utf8(data)
         if not data or data.isspace():
-            raise InputError("it is empty")
+            raise InputError("the input is empty")
         return parse_json(data) if _LOOKS_LIKE_JSON.match(data) else parse_text(data.decode())
     except UnicodeDecodeError as error:
         line = error.object.count(b"\n", 0, error.start) + 1
@@ -114,7 +119,7 @@ def _parse(data: bytes) -> Any:
 
 
 def _as_utf8(data: bytes) -> bytes:
-    # It goes by a byte-order mark or by zero bytes, so it serves text format too.
+    # Detection uses only a byte-order mark or zero bytes, so it works for text format too.
     encoding = json.detect_encoding(data)
     if not encoding.startswith("utf-8"):
         data = data.decode(encoding).encode()

@@ -53,7 +53,7 @@ class Field:
         return f"{self.name}_" if self.name in ("min", "max", "type") else self.name
 
     def is_unset(self, value: Any) -> bool:
-        """Whether a message cannot tell this value from none."""
+        """Whether a protobuf message would treat this value as not set."""
         if value is None or self.form != "one":
             return value is None or not len(value)
         return not self.has_presence and (not value or value == self.enum.get(0))
@@ -78,7 +78,7 @@ _shapes: dict[str, Shape] = {}
 
 def shape_of(descriptor: Descriptor) -> Shape:
     if descriptor.full_name not in _shapes:
-        # Registered before it is filled, as some messages contain their own kind.
+        # Registered before it is filled, as some messages contain messages of their own type.
         shape = _shapes[descriptor.full_name] = Shape(descriptor.name)
         shape.fields.update((found.name, found) for found in map(_field, descriptor.fields))
     return _shapes[descriptor.full_name]
@@ -87,7 +87,9 @@ def shape_of(descriptor: Descriptor) -> Shape:
 def _field(descriptor: FieldDescriptor) -> Field:
     is_map = bool(descriptor.message_type and descriptor.message_type.GetOptions().map_entry)
     value = descriptor.message_type.fields_by_name["value"] if is_map else descriptor
-    message, enum, oneof = value.message_type, value.enum_type, descriptor.containing_oneof
+    message = value.message_type
+    enum = value.enum_type
+    oneof = descriptor.containing_oneof
     kind = _TIMES.get(message.full_name, "message") if message else _SCALARS[value.type]
     return Field(
         name=descriptor.name.removesuffix("_"),

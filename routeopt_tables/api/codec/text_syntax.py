@@ -1,4 +1,4 @@
-"""Parse proto text format with no schema, so that one walk judges the names of every dialect.
+"""Parse proto text format with no schema, so that `dialects` checks the names of all formats.
 
 The protobuf library's own parser knows only the API package's renamed fields (`min_`, `max_`,
 `type_`) and none of the deprecated ones.
@@ -31,19 +31,21 @@ _CLOSERS = {"{": "}", "<": ">"}
 _FLAGS = {"true": True, "True": True, "t": True, "false": False, "False": False, "f": False}
 
 
-def parse_text(text: str) -> TextMembers:
-    return _Parser(text).members("", depth=0)
+def parse_text(text: str, most_tokens: int = 3 * MAX_VALUES) -> TextMembers:
+    """A value takes three tokens: its name, a colon and itself."""
+    return _Parser(text, most_tokens).members("", depth=0)
 
 
 class _Parser:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, most_tokens: int) -> None:
         self.text = text
+        self.most_tokens = most_tokens
         self.tokens: Iterator[tuple[int, re.Match[str]]] = enumerate(_TOKEN.finditer(text))
         self.advance()
 
     def advance(self) -> None:
         count, self.match = next(self.tokens)
-        if count > 3 * MAX_VALUES:
+        if count > self.most_tokens:
             raise too_many_values()
         self.kind = str(self.match.lastgroup)
         self.token = self.match[self.kind]
@@ -57,7 +59,7 @@ class _Parser:
         line = self.text.count("\n", 0, self.match.start(self.kind)) + 1
         found = repr(self.token[:40]) if self.token else "the end of the file"
         return InputError(
-            f"it is neither JSON nor proto text format: line {line} has {found} "
+            f"the input is neither JSON nor proto text format: line {line} has {found} "
             f"where {wanted} should be"
         )
 
@@ -92,7 +94,8 @@ class _Parser:
         return name, items
 
     def value(self, depth: int) -> Any:
-        token, kind = self.token, self.kind
+        token = self.token
+        kind = self.kind
         if kind == "string":
             return self.string()
         if token in _CLOSERS:

@@ -34,7 +34,7 @@ def _string(value: Any) -> str:
     if not isinstance(value, str):
         raise WrongValue("text in quotes")
     if not value.isascii() and re.search("[\ud800-\udfff]", value):
-        raise WrongValue("text with no half of a surrogate pair")
+        raise WrongValue("valid Unicode text, with no unpaired surrogate")
     return value
 
 
@@ -69,7 +69,7 @@ def _enum(field: Field, value: Any) -> str:
             return value
         nearest = difflib.get_close_matches(value[:100].upper(), field.enum.values(), 1)
         raise WrongValue(nearest[0] if nearest else f"one of {', '.join(field.enum.values())}")
-    # A number that the API lacks is for validation to refuse, as some have a code of their own.
+    # Validation refuses a number that the API lacks, as some of them have their own error code.
     number = _integer(value, 32)
     return field.enum.get(number, str(number))
 

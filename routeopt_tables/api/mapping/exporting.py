@@ -1,4 +1,4 @@
-"""Stored tables and their plan as a request and a response that belong together."""
+"""Export stored tables and their plan as a matching request and response."""
 
 import re
 from collections.abc import Mapping
@@ -19,7 +19,7 @@ _GEODESIC = re.compile(r"geodesic at (\S+) m/s")
 
 
 class Exported(NamedTuple):
-    """`notes` tell what the request could not hold."""
+    """`notes` list what had to be left out of the request."""
 
     request: Document
     response: Document | None
@@ -32,7 +32,7 @@ def export_partition(
     plan: Plan | None,
     meters_per_second: float | None = None,
 ) -> Exported:
-    """Straight lines that came from a setting, or by default, are written into the request."""
+    """Straight-line travel from a setting or by default is written into the request."""
     model = build_model(tables, day_start)
     if errors := rule_errors(model, most_errors(model)):
         raise ValidationError(errors)

@@ -11,7 +11,7 @@ _CONSTRAINT = "injected_solution_constraint"
 
 
 def resolve_labels(request: Document, findings: list[Finding]) -> Document:
-    """The request with today's indices in its injected routes, less what no longer exists."""
+    """The request with today's indices in its injected routes, without what no longer exists."""
     matcher = _Matcher(request.get("model", {}), findings)
     constraint = dict(request.get(_CONSTRAINT, {}))
     resolved = request | {_CONSTRAINT: constraint}
@@ -41,12 +41,12 @@ class _Matcher:
         return positions
 
     def repeated(self, path: str, label: str) -> None:
-        message = f"The label {label!r} stands twice, so it cannot identify anything."
+        message = f"The label {label!r} occurs twice; labels must be unique to match routes by."
         code = Code.INJECTED_SOLUTION_DUPLICATE_LABEL
         self.findings.append(request_finding(code, path, message, label))
 
     def find(self, message: Document, path: str, known: dict[str, int], seen: set) -> int | None:
-        """Today's index for the label at the end of `path`. Each may be claimed once."""
+        """Today's index for the label at the end of `path`. Each label may be used once."""
         label = message.get(path.rpartition(".")[2])
         if not label:
             problem = "A label is needed, as interpret_injected_solutions_using_labels is set."
@@ -64,7 +64,8 @@ class _Matcher:
         seen_vehicles: set[tuple[str, bool]] = set()
         seen_visits: set[tuple[str, bool]] = set()
         for position, route in enumerate(routes):
-            where, visits = f"{path}[{position}]", []
+            where = f"{path}[{position}]"
+            visits = []
             vehicle = self.find(route, f"{where}.vehicle_label", self.vehicles, seen_vehicles)
             for number, visit in enumerate(route.get("visits", ())):
                 label = f"{where}.visits[{number}].shipment_label"
@@ -85,7 +86,7 @@ class _Matcher:
         return [{"index": index} for index in indices if index is not None]
 
     def groups(self, groups: list[Document], routes: list[Document]) -> list[Document]:
-        """A group whose vehicles are all gone is dropped, lest it become the default group."""
+        """Drop a group whose vehicles are all gone, or it would become the default group."""
         uses = Counter(route.get("vehicle_index", 0) for route in routes)
         labels = {route.get("vehicle_index", 0): route.get("vehicle_label") for route in routes}
         kept = []

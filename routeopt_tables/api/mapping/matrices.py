@@ -1,4 +1,4 @@
-"""A request's matrices as the long table, and back, by whole arrays."""
+"""Convert a request's matrices to the table `matrices` and back, with array operations."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -19,7 +19,7 @@ _GENERAL = Code.DURATION_SECONDS_MATRIX_ERROR
 
 
 def matrix_table(model: Document, findings: list[Finding]) -> pl.DataFrame | None:
-    """None if there are no matrices, or if `findings` now tells why they are ill-formed."""
+    """None if there are no matrices, or if they are malformed; `findings` then gets the errors."""
     matrices, sources, destinations = (
         model.get(n, []) for n in (_MATRICES, _SOURCES, _DESTINATIONS)
     )
@@ -28,7 +28,8 @@ def matrix_table(model: Document, findings: list[Finding]) -> pl.DataFrame | Non
     if faults := [*_tag_faults(model), *_size_faults(matrices, len(sources), len(destinations))]:
         findings += faults
         return None
-    height, width = len(sources), len(destinations)
+    height = len(sources)
+    width = len(destinations)
     rows = [row for matrix in matrices for row in matrix["rows"]]
     seconds = np.concatenate([row["durations"] for row in rows])
     if seconds.dtype.kind == "f":
@@ -53,7 +54,7 @@ def matrix_table(model: Document, findings: list[Finding]) -> pl.DataFrame | Non
 def _tag_faults(model: Document) -> Iterator[Finding]:
     for name in (_MATRICES, _SOURCES, _DESTINATIONS):
         if not model.get(name):
-            message = "Matrices, their source tags and their destination tags come together."
+            message = "Matrices need source tags and destination tags; give all three or none."
             yield request_finding(_GENERAL, f"model.{name}", message)
     profiles = [matrix.get("vehicle_start_tag", "") for matrix in model.get(_MATRICES, ())]
     for name, tags in (
@@ -77,7 +78,8 @@ def _size_faults(matrices: list[Document], height: int, width: int) -> Iterator[
         yield request_finding(code, f"model.{_MATRICES}", message, cells)
         return
     for number, matrix in enumerate(matrices):
-        path, rows = f"model.{_MATRICES}[{number}].rows", matrix.get("rows", ())
+        path = f"model.{_MATRICES}[{number}].rows"
+        rows = matrix.get("rows", ())
         if len(rows) != height:
             message = f"There are {len(rows)} rows for {height} source tags."
             yield request_finding(_GENERAL, path, message, len(rows))
@@ -90,7 +92,9 @@ def _size_faults(matrices: list[Document], height: int, width: int) -> Iterator[
 
 def _fractions(seconds: np.ndarray, height: int, width: int) -> Iterator[Finding]:
     for cell in np.flatnonzero(seconds % 1)[:10].tolist():
-        matrix, row, column = cell // (height * width), cell // width % height, cell % width
+        matrix = cell // (height * width)
+        row = cell // width % height
+        column = cell % width
         yield request_finding(
             Code.DURATION_SECONDS_MATRIX_DURATION_NEGATIVE_OR_NAN,
             f"model.{_MATRICES}[{matrix}].rows[{row}].durations[{column}]",
@@ -102,7 +106,7 @@ def _fractions(seconds: np.ndarray, height: int, width: int) -> Iterator[Finding
 def matrix_fields(table: pl.DataFrame, prefixes: Mapping[str, str]) -> Document:
     """The model's fields for a long table, with a prefix, by column, before each name.
 
-    A leg with no row is closed, unless it ends where it starts.
+    A leg with no row is unreachable, unless it ends where it starts.
     """
     table = table.cast({pl.Categorical: pl.String}).with_columns(pl.col("profile").fill_null(""))
     axes = {name: table[name].unique(maintain_order=True) for name in MATRICES.key}
@@ -137,7 +141,8 @@ def _dense(
         if name in columns:
             seconds[:, row, columns[name]] = 0
     seconds[cells] = table["duration_s"].to_numpy()
-    meters, has_meters = np.zeros(shape), np.zeros(shape, dtype=bool)
+    meters = np.zeros(shape)
+    has_meters = np.zeros(shape, dtype=bool)
     meters[cells] = table["distance_m"].fill_null(0).to_numpy()
     has_meters[cells] = table["distance_m"].is_not_null().to_numpy()
     return seconds, meters, has_meters

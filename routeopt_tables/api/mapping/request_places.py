@@ -1,4 +1,4 @@
-"""Say where things are in the ways that a request can: by coordinates, or by matrix tags."""
+"""Rewrite a model's places in the forms that a request allows: coordinates, or matrix tags."""
 
 from dataclasses import replace
 
@@ -16,11 +16,13 @@ _PREFIXES = {"profile": "profile:", "origin": "from:", "destination": "to:"}
 
 
 def with_coordinates(model: Model) -> Model:
-    """Our `places` mean nothing to another service, so their coordinates stand in for them."""
-    tables, places = dict(model.tables), model["places"]
+    """Replace place ids by their coordinates, as another service does not know our `places`."""
+    tables = dict(model.tables)
+    places = model["places"]
     for name in ("vehicles", "visit_requests"):
         for prefix in PLACE_PREFIXES[name]:
-            lat, place_id = pl.col(f"{prefix}lat"), pl.col(f"{prefix}place_id")
+            lat = pl.col(f"{prefix}lat")
+            place_id = pl.col(f"{prefix}place_id")
             frame = tables[name].with_columns(
                 pl.col(prefix + axis).fill_null(
                     place_id.replace_strict(places["place_id"], places[axis], default=None)
@@ -43,10 +45,11 @@ def with_coordinates(model: Model) -> Model:
 def with_tags_for_places(model: Model) -> tuple[Model, Document]:
     """The model with tags and no places, as a request with matrices has, and those matrices.
 
-    Where tables use place ids or profiles, new tags take their part. They are prefixed, so that
+    Where tables use place ids or profiles, new tags replace them. They are prefixed, so that
     they match none of the user's own tags and no transition attribute.
     """
-    tables, stops = dict(model.tables), read_stops(model)
+    tables = dict(model.tables)
+    stops = read_stops(model)
     for name in ("vehicles", "visit_requests"):
         places = [c for c in MODEL_TABLES[name].own_columns if "_waypoint" in "".join(c.api_paths)]
         tables[name] = tables[name].with_columns(pl.lit(None).alias(c.name) for c in places)

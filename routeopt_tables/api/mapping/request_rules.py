@@ -1,4 +1,4 @@
-"""Mistakes that only a request can make: tables have no way to write them."""
+"""Errors that can occur only in a request, as tables cannot express them."""
 
 from collections.abc import Iterator
 
@@ -66,7 +66,8 @@ def _costs_per_vehicle(model: Document) -> Iterator[Finding]:
 
 
 def _relaxations(request: Document) -> Iterator[Finding]:
-    path, code = "injected_solution_constraint.constraint_relaxations", Code.INJECTED_SOLUTION_ERROR
+    path = "injected_solution_constraint.constraint_relaxations"
+    code = Code.INJECTED_SOLUTION_ERROR
     covered: set[int | None] = set()
     for group, trail in messages_at(request, path):
         vehicles = set(group.get("vehicle_indices") or [None])

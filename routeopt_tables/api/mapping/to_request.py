@@ -1,4 +1,4 @@
-"""Model tables as a request: the way back along the schema's `api` paths."""
+"""Convert model tables to a request, following the schema's `api` paths."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -88,7 +88,8 @@ def _fields(table: Table, row: Row) -> Iterator[tuple[str, Any]]:
 def _message_for(request: Document, table: Table, row: Row) -> Document:
     """Find the message that a row belongs in, adding it and its parents where they are new."""
     path = next(p for p in table.api if _is_path_of(p, row, table))
-    steps, message = path.split(".") if path else [], request
+    steps = path.split(".") if path else []
+    message = request
     for depth, step in enumerate(steps, 1):
         form = REQUEST.at(".".join(steps[:depth])).form
         held = message.setdefault(step, [] if form == "list" else {})
@@ -109,7 +110,7 @@ def _is_path_of(path: str, row: Row, table: Table) -> bool:
 
 
 def _adds_items(table: Table) -> bool:
-    """The rows of the other tables only add to a message that is there, or may be."""
+    """Whether each row is a new message. Other tables' rows add fields to an existing one."""
     return table.name not in ("costs_per_vehicle", "extra_visit_durations", "relaxations")
 
 

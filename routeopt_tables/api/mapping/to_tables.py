@@ -18,13 +18,13 @@ from .request_rules import check_request
 
 Row = dict[str, Any]
 
-# An instant further from 1970 would overflow its column; this one is still refused as absurd.
+# An instant further from 1970 would overflow its column. Validation still refuses this one.
 _FURTHEST_SECOND = 9 * 10**12
 _DEFAULTS = {"global_start_time": 0, "global_end_time": YEAR_S, "label": ""}
 
 
 def flatten(request: Document) -> tuple[dict[str, pl.DataFrame], list[Finding]]:
-    """The tables that have rows, and the errors that tables could not show."""
+    """The tables that have rows, and the errors that can be seen only in the request."""
     findings: list[Finding] = []
     if request.get("interpret_injected_solutions_using_labels"):
         request = resolve_labels(request, findings)
@@ -66,12 +66,13 @@ def _ids(entities: list[Document]) -> list[str]:
 
 class _Flattener:
     def __init__(self, request: Document, findings: list[Finding]) -> None:
-        self.request, self.findings = request, findings
+        self.request = request
+        self.findings = findings
         model = request.get("model", {})
         self.ids = {name: _ids(model.get(name, [])) for name in ("shipments", "vehicles")}
 
     def id_of(self, table: str, index: int) -> str:
-        """An index out of range gets an id that nothing has, for validation to find."""
+        """An index out of range gets an unknown id, which validation reports."""
         ids = self.ids[table]
         if 0 <= index < len(ids):
             return ids[index]
@@ -141,7 +142,7 @@ def _parts(table: Table, message: Document) -> list[Document]:
     if table.name == "costs_per_vehicle":
         costs = message.get("costs_per_vehicle", [])
         indices = message.get("costs_per_vehicle_indices") or range(len(costs))
-        pairs = zip(costs, indices, strict=False)  # `check_request` tells of unequal lengths.
+        pairs = zip(costs, indices, strict=False)  # `check_request` reports unequal lengths
         return [{"costs_per_vehicle": c, "costs_per_vehicle_indices": i} for c, i in pairs]
     if table.name == "extra_visit_durations":
         name = "extra_visit_duration_for_visit_type"
@@ -152,7 +153,7 @@ def _parts(table: Table, message: Document) -> list[Document]:
 
 
 def _places(message: Document, prefixes: dict[str, tuple[str, ...]]) -> Row:
-    """Coordinates stand bare or in a waypoint, and the API leaves out one that is zero."""
+    """Coordinates are in a location or a waypoint, and the API omits one that is zero."""
     row: Row = {}
     for prefix, (bare, waypoint) in prefixes.items():
         is_waypoint = waypoint in message

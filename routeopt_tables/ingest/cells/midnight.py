@@ -49,7 +49,8 @@ def _close_next_day(
     opening, closing = ([name for name in names if name in times] for names in (opening, closing))
     if not opening or not closing:
         return times
-    opens, closes = pl.coalesce(opening), pl.coalesce(closing)
+    opens = pl.coalesce(opening)
+    closes = pl.coalesce(closing)
     is_overnight = closes + _DAY_US - opens <= longest_us
 
     def moved(name: str) -> pl.Expr:

@@ -104,7 +104,8 @@ def _from_number(text: str) -> tuple[Form, timedelta]:
 def _split_date(text: str, order: str | None) -> tuple[datetime | None, str]:
     """The date that opens the text, if any, and what follows it."""
     if found := _YEAR_LAST.match(text):
-        day, month = found["a"], found["b"]
+        day = found["a"]
+        month = found["b"]
         if order is None and found["mark"] != "." and int(day) != int(month):
             if max(int(day), int(month)) <= 12:
                 raise UnclearOrder(text)
@@ -112,7 +113,8 @@ def _split_date(text: str, order: str | None) -> tuple[datetime | None, str]:
         if order == "mdy":
             day, month = month, day
     elif found := next(filter(None, (pattern.match(text) for pattern in _OTHER_DATES)), None):
-        day, month = found["d"], found["m"]
+        day = found["d"]
+        month = found["m"]
     else:
         return None, text
     try:

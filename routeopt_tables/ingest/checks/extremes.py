@@ -10,7 +10,8 @@ from ...schema.shipments import SHIPMENTS
 from ..cells.number_columns import NUMERIC_KINDS
 from ..columns.headers import PARTITION_COLUMNS
 
-_POSITION, _PATTERN = "__position__", "__pattern__"
+_POSITION = "__position__"
+_PATTERN = "__pattern__"
 
 
 def extreme_shipments(frame: pl.DataFrame) -> pl.DataFrame:

@@ -91,9 +91,11 @@ def _spread_loads(sheet: Sheet) -> None:
     """Numbered pairs of a type and a value become one column for each type."""
     found = [match for name in sheet.frame.columns if (match := _LOAD.fullmatch(name))]
     for slot, role in dict.fromkeys((match[1], match[2]) for match in found):
-        kind, value = f"{slot}_type", f"{slot}_value"
+        kind = f"{slot}_type"
+        value = f"{slot}_value"
         sheet.put(*(pl.lit(None).alias(name) for name in (kind, value) if name not in sheet.frame))
-        types, values = sheet.frame[kind].cast(pl.String), sheet.frame[value].cast(pl.String)
+        types = sheet.frame[kind].cast(pl.String)
+        values = sheet.frame[value].cast(pl.String)
         sheet.mark_bad_values(
             values, values.is_not_null() & types.is_null(), "has no load type beside it; add one"
         )

@@ -36,7 +36,7 @@ function element(tag, attributes = {}, ...children) {
   return node;
 }
 
-// Whatever carries these attributes selects its route on a click, and lights up with it.
+// An element with these attributes selects its route on a click, and is highlighted with it.
 function belongsTo(route) {
   return { "data-route": route.index, style: `--colour: ${route.colour}` };
 }
@@ -65,7 +65,7 @@ function describeVisit(route, position) {
   return `${nameOf(visit)}\n${kindOf(visit)} at ${when(visit.start)}${late}\n${route.id}, stop ${position + 1}`;
 }
 
-// Round local times between two instants, each with its share of the way and its label.
+// Round local times between two instants, each with its position as a fraction, and its label.
 function ticks(from, until, most) {
   const steps = [60, 300, 900, 1800, HOUR, 2 * HOUR, 3 * HOUR, 6 * HOUR, 12 * HOUR, DAY];
   const least = (until - from) / most;

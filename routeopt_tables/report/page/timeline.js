@@ -26,7 +26,7 @@ function timelineRow(route, marks) {
     const box = { class: kind, x: percent(share(from)), width, y: (18 - height) / 2, height };
     const span = `${kind}, ${when(from)} to ${when(until)}`;
     const rect = element("rect", box);
-    // Thousands of tooltips are worded only when they are asked for.
+    // There may be thousands of tooltips, so each is built only when it is shown.
     const explain = () => rect.append(element("title", {}, words ? words() : span));
     rect.addEventListener("pointerenter", explain, { once: true });
     return rect;

@@ -1,1 +1,1 @@
-"""Rules whose breach makes a model invalid, one module for each part of the model."""
+"""The rules that a valid model must keep, in one module for each part of the model."""

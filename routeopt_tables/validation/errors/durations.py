@@ -70,8 +70,8 @@ def time_rule(code: Code, table: str, column: str) -> Rule:
     return Rule(code, table, column, is_invalid_time(column), message)
 
 
-def has_sound_horizon(model: Model) -> bool:
-    """If not, that is the one error to tell: every time would be outside it."""
+def has_valid_horizon(model: Model) -> bool:
+    """If the horizon is invalid, only that is reported, as every time would lie outside it."""
     return 0 <= model.start <= model.end <= min(model.start + YEAR_S, LAST_SECOND)
 
 
@@ -84,13 +84,13 @@ def describe_horizon(model: Model) -> str:
 
 def check(model: Model) -> Checks:
     yield from _horizon(model)
-    span = model.end - model.start if has_sound_horizon(model) else YEAR_S
+    span = model.end - model.start if has_valid_horizon(model) else YEAR_S
     for (table, column), (negative, too_long) in DURATION_CODES.items():
         if model[table][column].null_count() < model[table].height:
             yield not_negative(negative, table, column)
             message = (
                 f"{{{column}}} is longer than the {span} s from global_start_time to "
-                "global_end_time; shorten it, or move those apart."
+                "global_end_time; shorten it, or widen that span."
             )
             yield Rule(too_long, table, column, pl.col(column) > span, message)
     yield from _duration_limit("route")
@@ -98,12 +98,15 @@ def check(model: Model) -> Checks:
 
 
 def _horizon(model: Model) -> Checks:
-    table, start, end = "global_rules", "global_start_time", "global_end_time"
+    table = "global_rules"
+    start = "global_start_time"
+    end = "global_end_time"
     yield time_rule(Code.SHIPMENT_MODEL_GLOBAL_START_TIME_NEGATIVE_OR_NAN, table, start)
     yield time_rule(Code.SHIPMENT_MODEL_GLOBAL_END_TIME_TOO_LARGE_OR_NAN, table, end)
-    if has_sound_horizon(model):
+    if has_valid_horizon(model):
         return
-    first, last = show_time(model.start), show_time(model.end)
+    first = show_time(model.start)
+    last = show_time(model.end)
     if model.start > model.end:
         code = Code.SHIPMENT_MODEL_GLOBAL_START_TIME_AFTER_GLOBAL_END_TIME
         message = f"{start} ({first}) is after {end} ({last})."
@@ -111,7 +114,7 @@ def _horizon(model: Model) -> Checks:
             message += f" Set {end}: its default is 1 January 1971."
     elif model.end - model.start > YEAR_S:
         code = Code.SHIPMENT_MODEL_GLOBAL_DURATION_TOO_LONG
-        message = f"The plan runs from {first} to {last}, and may last 365 days at most."
+        message = f"The plan runs from {first} to {last}, but the limit is 365 days."
         if model.start == 0:
             message += f" Set {start}: its default is 1 January 1970."
         else:
@@ -128,8 +131,10 @@ def _horizon(model: Model) -> Checks:
 
 
 def _duration_limit(span: str) -> Checks:
-    table, hard = "vehicles", f"max_{span}_duration_s"
-    soft, quadratic = f"soft_{hard}", f"quadratic_{hard}"
+    table = "vehicles"
+    hard = f"max_{span}_duration_s"
+    soft = f"soft_{hard}"
+    quadratic = f"quadratic_{hard}"
     yield from soft_limit_rules(
         table,
         soft,
@@ -153,5 +158,5 @@ def _duration_limit(span: str) -> Checks:
         table,
         quadratic,
         pl.col(hard) - pl.col(quadratic) > DAY_S,
-        f"{{{quadratic}}} may lie at most {DAY_S} s below {{{hard}}}.",
+        f"{{{quadratic}}} must be at most {DAY_S} s below {{{hard}}}.",
     )

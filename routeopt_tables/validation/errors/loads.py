@@ -17,7 +17,7 @@ def check(model: Model) -> Checks:
         "load_demands",
         "load",
         (total > MAX_TOTAL_LOAD) & (total - pl.col("load") <= MAX_TOTAL_LOAD),
-        f"With {{load}}, the demands of this type pass {MAX_TOTAL_LOAD:.0e}; use a larger unit.",
+        f"{{load}} takes the total of this load type over {MAX_TOTAL_LOAD:.0e}; use a larger unit.",
     )
     types = pl.concat([model["load_demands"]["load_type"], model["load_limits"]["load_type"]])
     if types.n_unique() > MAX_LOAD_TYPES:
@@ -52,7 +52,8 @@ def _limits(table: str) -> Checks:
 
 
 def _interval(table: str, side: str) -> Checks:
-    least, most = f"min_{side}_load", f"max_{side}_load"
+    least = f"min_{side}_load"
+    most = f"max_{side}_load"
     yield not_negative(Code.INTERVAL_NEGATIVE_MIN, table, least)
     yield not_negative(Code.INTERVAL_NEGATIVE_MAX, table, most)
     yield not_above(Code.INTERVAL_MIN_EXCEEDS_MAX, table, least, most)

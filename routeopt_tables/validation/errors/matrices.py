@@ -19,7 +19,8 @@ _DISTANCE_COLUMNS = {
 
 
 def check(model: Model) -> Checks:
-    table, general = "matrices", Code.DURATION_SECONDS_MATRIX_ERROR
+    table = "matrices"
+    general = Code.DURATION_SECONDS_MATRIX_ERROR
     if model[table].is_empty():
         return
     for column in ("origin", "destination", "duration_s"):
@@ -33,11 +34,11 @@ def check(model: Model) -> Checks:
         first = pl.int_range(pl.len()) == unknown.arg_max()
         message = "{distance_m} must be set, as the model has costs or limits on distance."
         yield Rule(general, table, "distance_m", unknown & first, message)
-    yield from _stray_tags(model, "start", "origin")
-    yield from _stray_tags(model, "end", "destination")
+    yield from _unmatched_tags(model, "start", "origin")
+    yield from _unmatched_tags(model, "end", "destination")
 
 
-def _stray_tags(model: Model, end: str, side: str) -> Checks:
+def _unmatched_tags(model: Model, end: str, side: str) -> Checks:
     """A mistyped tag would otherwise leave that end of the route open, and its legs free."""
     column = f"{end}_tags"
     tags = model["vehicles"][column].explode().drop_nulls().unique()
@@ -56,7 +57,8 @@ def _stray_tags(model: Model, end: str, side: str) -> Checks:
         "vehicles",
         column,
         (pl.col(column).list.len() > 0) & ~has_use & ~is_placed,
-        f"The matrix has no {side} among {{{column}}}; name one, or none for an open {end}.",
+        f"None of {{{column}}} is among the matrix's {side}s; add a tag that is, or remove the "
+        f"tags to leave the route's {end} open.",
     )
 
 

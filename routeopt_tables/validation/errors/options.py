@@ -59,7 +59,8 @@ def _sizes(model: Model) -> Checks:
 
 def _options(model: Model, table: str) -> Checks:
     name = "geodesic_meters_per_second"
-    speed, is_geodesic = pl.col(name), pl.col("use_geodesic_distances")
+    speed = pl.col(name)
+    is_geodesic = pl.col("use_geodesic_distances")
     is_valid = speed.is_between(0, MAX_NUMBER)
     for code, broken in (
         (Code.REQUEST_OPTIONS_MISSING_GEODESIC_METERS_PER_SECOND, speed.is_null()),

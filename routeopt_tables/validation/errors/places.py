@@ -30,7 +30,7 @@ def check(model: Model) -> Checks:
                 message = f"{{{heading}}} must be from 0 to 360."
                 yield Rule(_CODES[table], table, heading, is_wrong, message)
     if model["matrices"].is_empty():
-        # A visit with tags may be meant for matrices that were ill-formed; `measure` decides.
+        # A visit with tags may be meant for matrices that could not be read; `measure` checks it.
         is_untagged = pl.col("tags").list.len().fill_null(0) == 0
         is_nowhere = pl.all_horizontal(pl.col("lat", "lng", "place_id").is_null())
         yield Rule(
@@ -59,12 +59,14 @@ def _coordinates(table: str, lat: str, lng: str) -> Checks:
     )
     message = f"{{{lng}}} must be from -180 to 180."
     yield Rule(code, table, lng, ~pl.col(lng).is_between(-180, 180), message)
-    message = f"{{{lat}}} and {{{lng}}} are both 0, the mark of a failed look-up; give the place."
+    message = f"{{{lat}}} and {{{lng}}} are both 0, as after failed geocoding; correct them."
     yield Rule(code, table, lat, (pl.col(lat) == 0) & (pl.col(lng) == 0), message)
     if table != "places":
         for absent, given in ((lat, lng), (lng, lat)):
             is_half = pl.col(absent).is_null() & pl.col(given).is_not_null()
-            yield Rule(code, table, absent, is_half, f"{{{given}}} needs {{{absent}}} beside it.")
+            yield Rule(
+                code, table, absent, is_half, f"{{{given}}} is set, so {{{absent}}} must be too."
+            )
 
 
 def _count(model: Model) -> Checks:

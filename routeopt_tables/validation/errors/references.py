@@ -39,7 +39,7 @@ _DANGLING_CODES = {
     ("precedence_rules", "first_shipment_id"): Code.PRECEDENCE_RULE_FIRST_INDEX_OUT_OF_BOUNDS,
     ("precedence_rules", "second_shipment_id"): Code.PRECEDENCE_RULE_SECOND_INDEX_OUT_OF_BOUNDS,
 }
-# The tables in which a key may stand only once.
+# The tables in which a key may occur only once.
 _REPEATED_KEY_CODES = {
     "shipments": Code.DUPLICATE_ID,
     "vehicles": Code.DUPLICATE_ID,
@@ -71,11 +71,13 @@ def check(model: Model) -> Checks:
         )
     for name in ("global_rules", "request_options"):
         later = pl.int_range(pl.len()) > 0
-        yield Rule(Code.SHIPMENT_MODEL_ERROR, name, None, later, "This table takes one row only.")
+        yield Rule(
+            Code.SHIPMENT_MODEL_ERROR, name, None, later, "This table may have only one row."
+        )
 
 
 def _is_own_row(table: str) -> pl.Expr:
-    """A row made from flat columns shares its key with its source, whose fault is told once."""
+    """False for a row made from flat columns. An error in its key is reported in its source."""
     return pl.col("source_table") == table
 
 
@@ -87,14 +89,15 @@ def _table_rules(table: Table) -> Checks:
     if code := _REPEATED_KEY_CODES.get(table.name):
         last = table.key[-1]
         # Two shipments with one id would otherwise also repeat all of their flat columns.
-        is_echo = ~_is_own_row(table.name) & is_repeated(*table.key, "source_table")
-        repeated = is_repeated(*table.key) & pl.col(last).is_not_null() & ~is_echo
-        message = f"{{{last}}} is given twice here; remove or rename one of them."
+        is_inherited = ~_is_own_row(table.name) & is_repeated(*table.key, "source_table")
+        repeated = is_repeated(*table.key) & pl.col(last).is_not_null() & ~is_inherited
+        message = f"{{{last}}} is given twice; remove or rename one of them."
         yield Rule(code, table.name, last, repeated, message)
 
 
 def _column_rules(table: str, column: Column) -> list[Rule]:
-    name, cell = column.name, pl.col(column.name)
+    name = column.name
+    cell = pl.col(column.name)
     code = _COLUMN_CODES.get(name, _TABLE_CODES.get(table, Code.SHIPMENT_MODEL_ERROR))
     rules = []
     if column.required:

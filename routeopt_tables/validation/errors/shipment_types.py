@@ -53,13 +53,14 @@ def _requirements(model: Model, table: str) -> Checks:
             Code[f"{prefix}_EMPTY_{role}_TYPE"],
             Code[f"{prefix}_DUPLICATE_{role}_TYPE"],
         )
-    required, dependent = pl.col("required_types").list, pl.col("dependent_types").list
+    required = pl.col("required_types").list
+    dependent = pl.col("dependent_types").list
     yield Rule(
         Code.SHIPMENT_TYPE_REQUIREMENT_SELF_DEPENDENT_TYPE,
         table,
         "dependent_types",
         dependent.set_intersection("required_types").list.len() > 0,
-        "A type stands in both {dependent_types} and {required_types}; no type may need itself.",
+        "A type is in both {dependent_types} and {required_types}; no type may require itself.",
     )
     is_present = pl.element().is_in(model["shipments"]["shipment_type"].drop_nulls().implode())
     yield Rule(
@@ -75,7 +76,8 @@ def _requirements(model: Model, table: str) -> Checks:
             table,
             "dependent_types",
             pl.int_range(pl.len()) == row,
-            "{dependent_types} need {required_types}, which through other rules need them in turn.",
+            "The requirements form a cycle: {dependent_types} require {required_types}, and other "
+            "rules lead back again; remove one of them.",
         )
 
 

@@ -18,7 +18,8 @@ def has_visit(model: Model, kind: str, id_column: str = "shipment_id") -> pl.Exp
 def check(model: Model) -> Checks:
     yield from _shipments(model)
     yield cost_rule(Code.SHIPMENT_INVALID_COST_FOR_VEHICLE, "costs_per_vehicle", "cost")
-    table, general = "visit_requests", Code.VISIT_REQUEST_ERROR
+    table = "visit_requests"
+    general = Code.VISIT_REQUEST_ERROR
     yield cost_rule(general, table, "cost")
     yield from name_list_rules(
         table, "tags", Code.VISIT_REQUEST_EMPTY_TAG, Code.VISIT_REQUEST_DUPLICATE_TAG
@@ -30,7 +31,8 @@ def check(model: Model) -> Checks:
 
 def _shipments(model: Model) -> Checks:
     table = "shipments"
-    has_pickup, has_delivery = has_visit(model, "pickup"), has_visit(model, "delivery")
+    has_pickup = has_visit(model, "pickup")
+    has_delivery = has_visit(model, "delivery")
     yield Rule(
         Code.SHIPMENT_NO_PICKUP_NO_DELIVERY,
         table,
@@ -44,7 +46,7 @@ def _shipments(model: Model) -> Checks:
         table,
         "allowed_vehicles",
         repeats("allowed_vehicles"),
-        "{allowed_vehicles} names a vehicle twice.",
+        "{allowed_vehicles} names a vehicle twice; remove one.",
     )
     yield Rule(
         Code.SHIPMENT_PD_RELATIVE_DETOUR_LIMIT_INVALID,
@@ -69,7 +71,8 @@ def _shipments(model: Model) -> Checks:
 def _precedences(model: Model) -> Checks:
     table = "precedence_rules"
     for side in ("first", "second"):
-        shipment, is_delivery = f"{side}_shipment_id", f"{side}_is_delivery"
+        shipment = f"{side}_shipment_id"
+        is_delivery = f"{side}_is_delivery"
         yield must_be_set(Code[f"PRECEDENCE_RULE_MISSING_{side.upper()}_INDEX"], table, shipment)
         exists = (
             pl.when(is_delivery)
@@ -81,7 +84,8 @@ def _precedences(model: Model) -> Checks:
             table,
             is_delivery,
             ~exists & pl.col(f"{side}_shipment_index").is_not_null(),
-            f"{{{shipment}}} has no visit of the kind that {{{is_delivery}}} chooses.",
+            f"{{{shipment}}} has no such visit; set {{{is_delivery}}} to true for a delivery, or "
+            "to false for a pickup.",
         )
     first, second = (pl.col(f"{side}_is_delivery").fill_null(False) for side in ("first", "second"))
     yield Rule(
@@ -96,5 +100,5 @@ def _precedences(model: Model) -> Checks:
         table,
         "offset_s",
         ~pl.col("offset_s").is_between(-LAST_SECOND, LAST_SECOND),
-        f"{{offset_s}} must be within {LAST_SECOND} s of 0.",
+        f"{{offset_s}} must be from -{LAST_SECOND} to {LAST_SECOND} s.",
     )

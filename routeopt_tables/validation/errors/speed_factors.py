@@ -1,4 +1,4 @@
-"""Rules for the table of traffic."""
+"""Rules for the table `speed_factors`."""
 
 from zoneinfo import available_timezones
 
@@ -10,7 +10,8 @@ from ..rule import Checks, Rule
 
 _TABLE = "speed_factors"
 _TIME_OF_DAY = r"^(([01]?[0-9]|2[0-3]):[0-5][0-9]|24:00)(:00)?$"
-_LOWEST_FACTOR, _HIGHEST_FACTOR = 0.01, 10
+_LOWEST_FACTOR = 0.01
+_HIGHEST_FACTOR = 10
 
 
 def check(model: Model) -> Checks:

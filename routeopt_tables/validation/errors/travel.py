@@ -1,4 +1,4 @@
-"""The faults that only measuring the legs can show: unknown names and missing matrix cells."""
+"""Errors that are found while the legs are measured: unknown names and missing matrix cells."""
 
 from collections.abc import Sequence
 
@@ -41,14 +41,14 @@ def travel_findings(model: Model, faults: Sequence[TravelFault], as_request: boo
 def further_travel_findings(
     model: Model, errors: Sequence[Finding], room: int, as_request: bool
 ) -> list[Finding]:
-    """What measuring will find once `errors` are mended, so that one round can mend it all."""
+    """The travel errors that would follow once `errors` are fixed, so that all come at once."""
     if room <= 0 or any(error.code == Code.SHIPMENT_MODEL_TOO_LARGE for error in errors):
         return []
     found = travel_findings(model, _faults(model, as_request)[:room], as_request)
-    # A cell that is already at fault would only be told of twice.
-    told = {(error.table, error.row, error.column) for error in errors if error.row is not None}
+    # Report each cell only once.
+    reported = {(error.table, error.row, error.column) for error in errors if error.row is not None}
     return [
-        finding for finding in found if (finding.table, finding.row, finding.column) not in told
+        finding for finding in found if (finding.table, finding.row, finding.column) not in reported
     ]
 
 
@@ -60,6 +60,6 @@ def _faults(model: Model, as_request: bool) -> Sequence[TravelFault]:
             read_stops(model).require_points()
     except TravelInputError as error:
         return [fault for fault in error.faults if fault.kind != "no_location"]
-    except InputError:  # The matrix would not fit in memory, which measuring will tell.
+    except InputError:  # The matrix would not fit in memory. Measuring reports that.
         return []
     return []

@@ -64,7 +64,8 @@ def _vehicles(table: str) -> Checks:
 
 
 def _distance_limit(table: str) -> Checks:
-    hard, soft = "max_distance_m", "soft_max_distance_m"
+    hard = "max_distance_m"
+    soft = "soft_max_distance_m"
     yield not_negative(Code.DISTANCE_LIMIT_NEGATIVE_MAX, table, hard)
     yield not_negative(Code.DISTANCE_LIMIT_NEGATIVE_SOFT_MAX, table, soft)
     yield not_above(Code.DISTANCE_LIMIT_SOFT_MAX_LARGER_THAN_MAX, table, soft, hard)
@@ -77,7 +78,7 @@ def _distance_limit(table: str) -> Checks:
         no_cost,
         Code.DISTANCE_LIMIT_COST_AFTER_SOFT_MAX_WITHOUT_SOFT_MAX,
     ):
-        # A cost below the soft limit gives it a use of its own.
+        # A soft limit that has a cost below it needs no cost above it.
         is_unpriced = pl.col("cost_per_kilometer_under").is_null()
         yield rule._replace(broken=rule.broken & is_unpriced) if rule.code == no_cost else rule
 
@@ -90,7 +91,8 @@ def _transition_attributes(table: str) -> Checks:
     for end, tag in (("SOURCE", "src_tag"), ("DESTINATION", "dst_tag")):
         excluded = f"excluded_{tag}"
         message = f"Exactly one of {{{tag}}} and {{{excluded}}} must be set."
-        neither, both = is_blank(tag) & is_blank(excluded), ~is_blank(tag) & ~is_blank(excluded)
+        neither = is_blank(tag) & is_blank(excluded)
+        both = ~is_blank(tag) & ~is_blank(excluded)
         prefix = "TRANSITION_ATTRIBUTES"
         yield Rule(Code[f"{prefix}_UNSPECIFIED_{end}_TAGS"], table, tag, neither, message)
         yield Rule(Code[f"{prefix}_CONFLICTING_{end}_TAGS_FIELDS"], table, tag, both, message)

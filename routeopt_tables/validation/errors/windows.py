@@ -6,7 +6,7 @@ from ...model import Model
 from ...schema import MODEL_TABLES
 from ..codes import Code
 from ..rule import Checks, Rule, must_be_set, not_above, soft_limit_rules
-from .durations import describe_horizon, has_sound_horizon, is_invalid_time, time_rule
+from .durations import describe_horizon, has_valid_horizon, is_invalid_time, time_rule
 
 _BOUND_CODES = {
     "earliest": Code.TIME_WINDOW_INVALID_START_TIME,
@@ -52,13 +52,14 @@ def _windows(model: Model, table: str) -> Checks:
 def _window_bounds(model: Model, table: str) -> Checks:
     for column, code in _BOUND_CODES.items():
         yield time_rule(code, table, column)
-        if has_sound_horizon(model):
+        if has_valid_horizon(model):
             yield Rule(
                 Code.TIME_WINDOW_OUTSIDE_GLOBAL_TIME_WINDOW,
                 table,
                 column,
                 ~seconds(column).is_between(model.start, model.end) & ~is_invalid_time(column),
-                f"{{{column}}} lies outside {describe_horizon(model)}; move one of them.",
+                f"{{{column}}} lies outside {describe_horizon(model)}; change it, or widen "
+                "that window.",
             )
     for first, second, code in _ORDERED_BOUNDS:
         yield not_above(code, table, first, second, "after")
@@ -91,12 +92,13 @@ def _window_costs(table: str) -> Checks:
     )
     is_one_of_several = pl.len().over(MODEL_TABLES[table].key) > 1
     for cost, code in _SINGLE_WINDOW_COSTS.items():
-        message = f"{{{cost}}} needs its window to be the only one; remove it or the others."
+        message = f"{{{cost}}} is allowed only with a single window; remove it or the others."
         yield Rule(code, table, cost, is_one_of_several & (pl.col(cost) != 0), message)
 
 
 def _breaks(model: Model) -> Checks:
-    table, length = "break_requests", pl.col("duration_s")
+    table = "break_requests"
+    length = pl.col("duration_s")
     yield must_be_set(Code.BREAK_REQUEST_UNSPECIFIED_DURATION, table, "duration_s")
     yield must_be_set(Code.BREAK_REQUEST_UNSPECIFIED_EARLIEST_START_TIME, table, "earliest")
     yield must_be_set(Code.BREAK_REQUEST_UNSPECIFIED_LATEST_START_TIME, table, "latest")
@@ -106,13 +108,13 @@ def _breaks(model: Model) -> Checks:
     yield Rule(code, table, "duration_s", length == 0, "{duration_s} must be above 0.")
     code = Code.BREAK_REQUEST_LATEST_START_TIME_BEFORE_EARLIEST_START_TIME
     yield not_above(code, table, "earliest", "latest", "after")
-    if has_sound_horizon(model):
+    if has_valid_horizon(model):
         yield Rule(
             Code.BREAK_REQUEST_EARLIEST_START_TIME_BEFORE_GLOBAL_START_TIME,
             table,
             "earliest",
             seconds("earliest") < model.start,
-            f"{{earliest}} lies before {describe_horizon(model)}; move one of them.",
+            f"{{earliest}} lies before {describe_horizon(model)}; change it, or widen that window.",
         )
         yield Rule(
             Code.BREAK_REQUEST_LATEST_END_TIME_AFTER_GLOBAL_END_TIME,
@@ -128,12 +130,13 @@ def _breaks(model: Model) -> Checks:
         table,
         "latest",
         (first_chance > seconds("latest")) & (pl.col("earliest") <= pl.col("latest")),
-        "The vehicle's earlier breaks cannot be over by {latest}; list its breaks in order.",
+        "The vehicle's earlier breaks cannot all end by {latest}; list its breaks in time order.",
     )
 
 
 def _frequencies(model: Model) -> Checks:
-    table, interval = "break_frequencies", "max_interval_s"
+    table = "break_frequencies"
+    interval = "max_interval_s"
     yield must_be_set(Code.BREAK_FREQUENCY_MISSING_MAX_INTER_BREAK_DURATION, table, interval)
     yield must_be_set(Code.BREAK_FREQUENCY_MISSING_MIN_BREAK_DURATION, table, "min_break_s")
     code = Code.BREAK_FREQUENCY_MAX_INTER_BREAK_DURATION_NEGATIVE_OR_NAN

@@ -10,7 +10,8 @@ from ..errors.shipments import has_visit
 from ..findings import Finding
 from ..rule import Checks, Rule
 
-# A stop this many degrees from the others, which swapping brings much nearer, was swapped.
+# A stop is taken to be swapped if it lies this many degrees from the others, and swapping its
+# coordinates brings it much nearer.
 _FAR_DEGREES = 3
 _POLAR_LATITUDE = 72
 
@@ -27,7 +28,7 @@ def check(model: Model, as_request: bool) -> Checks:
         yield from _loads(model)
     yield from _unmatched_names(model)
     if model["shipments"].height and not as_request:
-        yield from _idle_columns(model)
+        yield from _columns_without_effect(model)
 
 
 def _swapped_coordinates(model: Model) -> Checks:
@@ -59,7 +60,8 @@ def _swapped_coordinates(model: Model) -> Checks:
 
 
 def _loads(model: Model) -> Checks:
-    table, load_type = "load_demands", pl.col("load_type")
+    table = "load_demands"
+    load_type = pl.col("load_type")
     is_loaded = pl.col("load") > 0
     is_first = is_loaded & pl.struct(load_type, is_loaded).is_first_distinct()
     if model["vehicles"].height:
@@ -70,7 +72,8 @@ def _loads(model: Model) -> Checks:
             is_first & ~load_type.is_in(model["load_limits"]["load_type"].implode()),
             "No vehicle limits the load type {load_type!r}, so any load fits; check its spelling.",
         )
-    has_pickup, has_delivery = has_visit(model, "pickup"), has_visit(model, "delivery")
+    has_pickup = has_visit(model, "pickup")
+    has_delivery = has_visit(model, "delivery")
     is_collected = is_loaded & has_pickup & ~has_delivery
     is_dropped = is_loaded & has_delivery & ~has_pickup
     is_settled = load_type.is_in(model["load_types"]["load_type"].implode())
@@ -82,9 +85,10 @@ def _loads(model: Model) -> Checks:
         & is_collected.any().over(load_type)
         & is_dropped.any().over(load_type)
         & ~is_settled,
-        "Goods of the type {load_type!r} are both only collected and only delivered, so what is "
-        "collected may be delivered to others. If they are parcels and returns, set "
-        "distinct_goods in the load_types table; set it to false to keep this rule.",
+        "The load type {load_type!r} has both pickup-only and delivery-only shipments, so goods "
+        "that are picked up may be used for a later delivery. If they are different goods, such "
+        "as parcels and returns, set distinct_goods to true in the load_types table; set it to "
+        "false to accept this.",
     )
 
 
@@ -96,13 +100,14 @@ def _unmatched_names(model: Model) -> Checks:
             "type_incompatibilities",
             "types",
             pl.col("types").list.eval(is_present).list.sum() < 2,
-            "Shipments have fewer than two of {types}, so the rule has no effect.",
+            "Fewer than two of {types} occur in any shipments, so the rule has no effect.",
         )
 
 
-def _idle_columns(model: Model) -> Checks:
-    """In sheets, a misspelt name or a missing column would drop a rule in silence."""
-    code, vehicles = Code.WARNING_NO_EFFECT, model["vehicles"]
+def _columns_without_effect(model: Model) -> Checks:
+    """In sheets, a misspelt name or a missing column would silently disable a rule."""
+    code = Code.WARNING_NO_EFFECT
+    vehicles = model["vehicles"]
     if model["transition_attributes"].height:
         lists = model["visit_requests"]["tags"], vehicles["start_tags"], vehicles["end_tags"]
         tags = pl.concat(lists).explode().drop_nulls().implode()
@@ -110,7 +115,7 @@ def _idle_columns(model: Model) -> Checks:
             message = f"No visit or vehicle has the tag {{{column}!r}}; check its spelling."
             yield Rule(code, "transition_attributes", column, ~pl.col(column).is_in(tags), message)
     if model["load_demands"].is_empty():
-        message = "{max_load} limits nothing: no shipment has a load of {load_type!r} or any other."
+        message = "{max_load} has no effect: no shipment has a load, of {load_type!r} or any type."
         yield Rule(code, "load_limits", "max_load", pl.col("max_load") > 0, message)
     if model["matrices"].is_empty():
         message = "{profile} has no effect without matrices; for roads, set travel_mode."

@@ -22,7 +22,7 @@ _ROAD_COLUMNS = {
         *(prefix + name for prefix in ("", "departure_") for name in _AT_A_PLACE),
     ],
 }
-_BEYOND_OSRM = ("avoid_indoor", "vehicle_stopover")
+_NOT_IN_OSRM = ("avoid_indoor", "vehicle_stopover")
 
 
 def road_option_warnings(model: Model, travel: TravelSource, as_request: bool) -> list[Finding]:
@@ -39,9 +39,9 @@ def _unmet(model: Model, travel: TravelSource, as_request: bool) -> Iterator[tup
     for table, columns in _ROAD_COLUMNS.items():
         for column in columns:
             if not isinstance(travel, Roads):
-                why = f"travel is {travel.description}, which knows no roads"
+                why = f"travel is {travel.description}, which does not use roads"
                 yield table, column, f"has no effect: {why}"
-            elif column.endswith(_BEYOND_OSRM):
+            elif column.endswith(_NOT_IN_OSRM):
                 yield table, column, "has no effect: OSRM has no such option"
     if model["speed_factors"].is_empty():
         why = "there is no live traffic, and no table of speed_factors is given"

@@ -1,6 +1,6 @@
 import json
 import os
-import time
+import threading
 
 import numpy as np
 import polars as pl
@@ -116,10 +116,15 @@ def test_nonsense_fails_clearly_and_is_not_cached(proxy, tmp_path, status, spoil
     assert not list(tmp_path.rglob("*.par*"))
 
 
-def test_a_slow_server_fails_and_a_passing_fault_does_not(proxy):
-    proxy.spoil = lambda path, *answer: time.sleep(0.3) or answer
+def test_a_server_that_does_not_answer_fails(proxy):
+    given_up = threading.Event()
+    proxy.spoil = lambda path, *answer: given_up.wait(60) and answer
     with pytest.raises(RunError, match=r"did not answer within 0\.05 s"):
         RoadTravel(proxy.url, timeout_s=0.05).measure(model_of([EAST]))
+    given_up.set()
+
+
+def test_a_passing_fault_is_tried_again(proxy):
     faults = [(502, b""), (429, b"")]
     proxy.spoil = lambda path, *answer: faults.pop() if faults else answer
     assert RoadTravel(proxy.url).measure(model_of([EAST])).duration_s.any()
@@ -155,7 +160,7 @@ def test_an_address_must_be_a_url(url):
 
 
 def test_lines_join_their_stops_and_leave_out_what_has_no_road(tiny_url):
-    points = [*along_the_lane(route_service.MOST_LEGS + 1), EAST, APART]
+    points = [*along_the_lane(4) * (route_service.MOST_LEGS // 4 + 1), EAST, APART]
     reached = len(points) - 1
     route = TimedRoute(0, 0, 0, range(len(points)), [0] * len(points))
     [drawn] = RoadTravel(tiny_url).draw(model_of(points), [route])

@@ -39,8 +39,9 @@ def stage_seconds(case: Case) -> dict[str, float]:
 def timeouts(case: Case, limits_s: list[float]) -> Iterator[dict[str, float]]:
     for limit_s in limits_s:
         began = time.monotonic()
-        settings = Settings(limit_s, ALL_TIME, started_at=began)
-        plan = stages.make_plan(case.tables, settings, travel=case.travel)
+        settings = Settings(limit_s, ALL_TIME)
+        controls = stages.RunControls(started_at=began)
+        plan = stages.make_plan(case.tables, settings, controls, travel=case.travel)
         yield {
             "shipments": case.tables["shipments"].height,
             "timeout_s": limit_s,

@@ -19,11 +19,12 @@ import polars as pl
 import urllib3
 
 from routeopt_tables.model import Model, build_model
+from routeopt_tables.settings import Settings
 from routeopt_tables.travel.roads import RoadTravel
 from routeopt_tables.travel.roads.graph import OwnGraph
 from routeopt_tables.travel.roads.server import Server
 from routeopt_tables.travel.roads.terms import DRIVING, Profile
-from routeopt_tables.warehouse import Partition, Settings, Warehouse
+from routeopt_tables.warehouse import Partition, Warehouse
 from routeopt_tables.warehouse.planning import begin_run
 
 OSM = Path(os.environ.get("ROUTEOPT_SHARED", "../shared")) / "osm" / "liechtenstein.osm.pbf"

@@ -72,16 +72,16 @@ def build_assets(
     def requests(
         context: dg.AssetExecutionContext, config: RequestConfig, routeopt: RouteoptResource
     ) -> dg.MaterializeResult:
-        """The partition's tables and settings, fixed in a new run's folder and validated."""
+        """The partition's tables and settings, copied into a new run's folder and validated."""
         partition = partition_of(context.partition_key)
         with plain_failures(context):
             settings = config.settings().over(routeopt.settings_of(partition.region))
             planning = begin_run(routeopt.open(), partition, settings, config.replan())
-            problem = planning.validate()
-        for warning in problem.warnings:
+            prepared = planning.validate()
+        for warning in prepared.warnings:
             context.log.warning(str(warning))
-        sizes = {name: problem.model[name].height for name in ("shipments", "vehicles")}
-        return _result(routeopt.hand_on(planning) | sizes | {"warnings": len(problem.warnings)})
+        sizes = {name: prepared.model[name].height for name in ("shipments", "vehicles")}
+        return _result(routeopt.hand_on(planning) | sizes | {"warnings": len(prepared.warnings)})
 
     @dg.asset(**step("matrices", "requests"))
     def matrices(
@@ -92,7 +92,7 @@ def build_assets(
             planning = routeopt.go_on_with(context, key("requests"), keep_legs=False)
             with supervision.outside_dagster():
                 legs = planning.measure()
-        source = planning.problem.travel and planning.problem.travel.description
+        source = planning.prepared.travel and planning.prepared.travel.description
         count = math.prod(legs.duration_s.shape)
         return _result(routeopt.hand_on(planning) | {"legs": count, "source": source})
 
@@ -103,9 +103,9 @@ def build_assets(
         """The search's routes, timed and checked by the evaluator, not yet published."""
         with plain_failures(context):
             planning = routeopt.go_on_with(context, key("matrices"), keep_legs=True)
-            oversight = supervision.oversight(context)
+            controls = supervision.controls(context)
             with supervision.outside_dagster():
-                planning.solve(oversight)
+                planning.solve(controls)
             supervision.require_wanted(context)
             return _result(routeopt.hand_on(planning) | plan_metadata(planning.run))
 
@@ -134,7 +134,8 @@ def build_assets(
         """The plan as one page with a map, which opens offline. It is kept in the run's folder."""
         with plain_failures(context):
             planning = routeopt.take_over(context, key("plans"))
-            run, path = planning.run, f"{planning.run.folder}/report.html"
+            run = planning.run
+            path = f"{run.folder}/report.html"
             if not run.has("report.html"):
                 page = to_html(Scene(run.plan(), planning.tables, run.day_start))
                 run.storage.write(path, page.encode())

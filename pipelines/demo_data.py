@@ -24,7 +24,7 @@ class Town:
 
 
 @dataclass(frozen=True)
-class Region:
+class DemoRegion:
     """The depot lies in the first town."""
 
     name: str
@@ -35,7 +35,7 @@ class Region:
 
 
 REGIONS = (
-    Region(
+    DemoRegion(
         "bern",
         (
             Town("Bern", 46.948, 7.447, 1.8, 6),
@@ -49,7 +49,7 @@ REGIONS = (
         vans=7,
         trucks=2,
     ),
-    Region(
+    DemoRegion(
         "zurich",
         (
             Town("Oerlikon", 47.411, 8.544, 1.0, 3),
@@ -98,7 +98,8 @@ def vehicles() -> pl.DataFrame:
 
 
 def shipments() -> pl.DataFrame:
-    rng, rows = random.Random(0), list[dict[str, object]]()
+    rng = random.Random(0)
+    rows: list[dict[str, object]] = []
     for day in DATES:
         for region in REGIONS:
             orders = [_order(rng, region) for _ in range(region.orders_a_day + rng.randint(-8, 8))]
@@ -110,7 +111,7 @@ def shipments() -> pl.DataFrame:
     return pl.DataFrame(rows, infer_schema_length=None)
 
 
-def _order(rng: random.Random, region: Region) -> dict[str, object]:
+def _order(rng: random.Random, region: DemoRegion) -> dict[str, object]:
     town, lat, lng = _somewhere(rng, region)
     earliest, latest = rng.choice(_WINDOWS)
     pallets = rng.choice((1, 1, 2)) if rng.random() < 0.08 else 0
@@ -133,7 +134,7 @@ def _order(rng: random.Random, region: Region) -> dict[str, object]:
     return order
 
 
-def _somewhere(rng: random.Random, region: Region) -> tuple[Town, float, float]:
+def _somewhere(rng: random.Random, region: DemoRegion) -> tuple[Town, float, float]:
     [town] = rng.choices(region.towns, [town.weight for town in region.towns])
     north, east = (rng.gauss(0, town.radius_km) / _KM_PER_DEGREE for _ in range(2))
     lng = town.lng + east / math.cos(math.radians(town.lat))

@@ -7,8 +7,10 @@ from contextlib import nullcontext
 from dataclasses import replace
 
 import dagster as dg
+from polars.exceptions import PanicException
 
 from routeopt_tables.errors import RouteoptError, RunError
+from routeopt_tables.tracebacks import report_internal_error
 from routeopt_tables.warehouse import Partition, StoredRun, Warehouse
 from routeopt_tables.warehouse.planning import StoppedError
 
@@ -19,7 +21,7 @@ from .resources import RUN_ID, RouteoptResource
 from .run_config import RequestConfig
 from .supervision import Supervision
 
-Outcome = StoredRun | RouteoptError
+RunOrError = StoredRun | RouteoptError
 
 _POLL_S = 0.1
 
@@ -30,12 +32,13 @@ def materialise(
     config: RequestConfig,
     jobs: int,
     supervision: Supervision,
-) -> Generator[tuple[Partition, Outcome], None, None]:
+) -> Generator[tuple[Partition, RunOrError], None, None]:
     """Each partition's published run, or why there is none. One failure stops no other.
 
     `jobs` partitions are under way at once. They search side by side, and take turns in Dagster.
     """
-    supervision = replace(supervision, turn=(turn := threading.Lock()))
+    turn = threading.Lock()
+    supervision = replace(supervision, turn=turn)
     dates = (partition.service_date for partition in partitions)
     job, assets = build_job(warehouse, dates, (), supervision)
     resources = {"routeopt": RouteoptResource(warehouse=warehouse.storage.root)}
@@ -53,17 +56,16 @@ def materialise(
         [solved] = result.asset_materializations_for_node("solution")
         return warehouse.run_of(partition, str(solved.metadata[RUN_ID].value))
 
-    def outcome_of(partition: Partition) -> Outcome:
+    def outcome_of(partition: Partition) -> RunOrError:
         try:
             with turn:
                 return execute(partition)
         except RouteoptError as error:
             return error
-        except dg.Failure as failure:
-            cause = failure.__cause__
-            return cause if isinstance(cause, RouteoptError) else RunError(failure)
-        except Exception as error:  # a fault of ours in one region must not cost the others
-            return RunError(f"{type(error).__name__}: {error}")
+        except (Exception, PanicException) as error:  # A bug must not stop the other regions.
+            if isinstance(error, dg.Failure) and isinstance(error.__cause__, RouteoptError):
+                return error.__cause__
+            return RunError(report_internal_error(error))
 
     with users or nullcontext(), ThreadPoolExecutor(jobs, "routeopt-run") as threads:
         try:

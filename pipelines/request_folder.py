@@ -7,16 +7,19 @@ from collections.abc import Sequence
 
 import dagster as dg
 
-from routeopt_tables.api import uris
 from routeopt_tables.api.batch.jobs import job_for_file, solve_job, write_response
+from routeopt_tables.api.files import read_message_file
 from routeopt_tables.errors import InputError
 from routeopt_tables.settings import Settings
-from routeopt_tables.warehouse.planning import travel_of
+from routeopt_tables.stages import travel_of
+from routeopt_tables.storage import addresses
+from routeopt_tables.storage.base import FileInfo
 
 from .batch_publishing import Publisher, region_of
 from .cores import cores_under
 from .names import prefixed
 from .resources import RouteoptResource, plain_failures
+from .supervision import Supervision
 
 # A file that changed more recently may still be being copied.
 SETTLE_S = 10
@@ -35,12 +38,12 @@ def solve_request_file(
     with plain_failures(context):
         if (job := job_for_file(config.folder, config.file_name)) is None:
             raise InputError(f"{config.file_name} is not the name of a request file")
-        stated = routeopt.settings_of(region_of(job))
-        workers = stated.workers or cores_under(context.instance)
-        settings = Settings(stated.timeout_s, stated.search_mode, workers, stated.seed or 0)
-        answered = solve_job(job, settings, travel_of(stated))
+        share = Settings(workers=cores_under(context.instance))
+        settings = routeopt.settings_of(region_of(job)).over(share)
+        answered = solve_job(job, settings, travel_of(settings))
+        Supervision().require_wanted(context)
         if answered.plan:
-            Publisher(routeopt.warehouse)(job, answered)
+            Publisher(routeopt.warehouse, settings)(job, answered)
         write_response(job, answered)
     for finding in answered.findings:
         context.log.warning(str(finding))
@@ -65,8 +68,8 @@ def request_folder_sensor(folder: str, prefix: Sequence[str] = ()) -> dg.SensorD
         # Dagster starts no run key twice. The cursor only saves reading every file on every tick.
         seen = json.loads(context.cursor or "{}")
         try:
-            files = [file for file in uris.files_in(folder) if job_for_file(folder, file.name)]
-        except (InputError, FileNotFoundError):
+            files = [file for file in addresses.files_in(folder) if job_for_file(folder, file.name)]
+        except InputError:
             return dg.SensorResult(skip_reason=f"The folder {folder} does not exist yet.")
         new = [
             file
@@ -82,9 +85,9 @@ def request_folder_sensor(folder: str, prefix: Sequence[str] = ()) -> dg.SensorD
     return dropped_requests
 
 
-def _run_for(op: str, folder: str, file: uris.Entry) -> dg.RunRequest:
+def _run_for(op: str, folder: str, file: FileInfo) -> dg.RunRequest:
     try:
-        version = hashlib.sha256(uris.read(uris.join(folder, file.name))).hexdigest()
+        version = hashlib.sha256(read_message_file(addresses.join(folder, file.name))).hexdigest()
     except InputError:  # Too large or unreadable: its run says which.
         version = f"{file.size}:{file.modified}"
     config = DroppedFile(folder=folder, file_name=file.name)

@@ -9,8 +9,10 @@ import dagster as dg
 from pydantic import Field, PrivateAttr
 
 from routeopt_tables.errors import InputError, RouteoptError
-from routeopt_tables.warehouse import Settings, Warehouse
+from routeopt_tables.settings import Settings
+from routeopt_tables.warehouse import Warehouse
 from routeopt_tables.warehouse.planning import Planning, StoppedError
+from routeopt_tables.warehouse.runs import with_secrets
 
 from .partitions import partition_of
 
@@ -35,10 +37,11 @@ class RouteoptResource(dg.ConfigurableResource):
         return Warehouse(self.warehouse)
 
     def settings_of(self, region: str) -> Settings:
-        return self.open().config.settings_of(region).over(Settings(osrm=self.osrm, osm=self.osm))
+        roads = Settings.from_mapping({"osrm": self.osrm, "osm": self.osm})
+        return self.open().config.settings_of(region).over(roads)
 
     def hand_on(self, planning: Planning) -> dict[str, str]:
-        """Metadata that leads the next step to this run; in this process, it is not read again."""
+        """The metadata that names this run to the next step, which reuses it if in this process."""
         self._under_way = planning
         return {RUN_ID: planning.run.run_id}
 
@@ -51,13 +54,13 @@ class RouteoptResource(dg.ConfigurableResource):
         if self._under_way is None or self._under_way.run.run_id != run_id:
             run = self.open().run_of(partition_of(key), run_id)
             stated = (*_stated_in(context.run), self.settings_of(run.partition.region))
-            self._under_way = Planning(replace(run, settings=run.settings.with_secrets_of(*stated)))
+            self._under_way = Planning(replace(run, settings=with_secrets(run.settings, *stated)))
         return self._under_way
 
     def go_on_with(
         self, context: dg.AssetExecutionContext, upstream: dg.AssetKey, keep_legs: bool
     ) -> Planning:
-        """A run to write to. One that another attempt had is forked: that may still be alive."""
+        """A run to write to. A run of another attempt is copied, as that may still be writing."""
         planning = self.take_over(context, upstream)
         events = run_ids_of(context.instance, upstream, context.partition_key)
         is_ours = context.run.run_id in events and not context.retry_number
@@ -67,7 +70,7 @@ class RouteoptResource(dg.ConfigurableResource):
 def last_run_id(
     instance: dg.DagsterInstance, asset: dg.AssetKey, key: str, preferred: Sequence[str] = ()
 ) -> str | None:
-    """The run that an asset stands for: in the first `preferred` Dagster run with one, or now."""
+    """The warehouse's run behind an asset: in the first `preferred` Dagster run, or the latest."""
     found = run_ids_of(instance, asset, key)
     return next((found[run] for run in (*preferred, *found) if run in found), None)
 
@@ -102,7 +105,10 @@ def _stated_in(run: dg.DagsterRun) -> Iterator[Settings]:
 
 @contextmanager
 def plain_failures(context: Any) -> Iterator[None]:
-    """Show our errors as their message. Neither bad input nor a stopped run is worth a retry."""
+    """Show our errors as their message. Neither bad input nor a stopped run is worth a retry.
+
+    Any other exception is a bug, and reaches Dagster's log with its traceback.
+    """
     try:
         yield
     except RouteoptError as error:

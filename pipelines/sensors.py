@@ -19,8 +19,10 @@ from .partitions import REGIONS, dagster_region, key_of, region_of
 from .resources import RUN_ID, RouteoptResource, last_run_id
 
 WATCHED_PAST_DAYS = 14
-# Dagster gives a tick a minute, and then stores its events one by one. The rest waits for the next.
-_TICK_S, _MOST_EVENTS = 25, 1_000
+# Dagster gives a tick a minute, and then stores its events one by one. So a tick ends after this
+# many seconds or events, and leaves the rest to the next.
+_TICK_S = 25
+_MOST_EVENTS = 1_000
 
 _STATES = """
 SELECT service_date, region_key, concat_ws(' ', loaded.inputs_version, run_id)
@@ -30,7 +32,9 @@ ORDER BY service_date DESC, region_key
 """
 
 
-def warehouse_sensor(check_job: Any, partitions: Any, prefix: Sequence[str]) -> dg.SensorDefinition:
+def warehouse_sensor(
+    check_job: Any, partitions: Any, prefix: Sequence[str], most_events: int = _MOST_EVENTS
+) -> dg.SensorDefinition:
     days = partitions.time_window_partitions_def
 
     @dg.sensor(
@@ -44,7 +48,8 @@ def warehouse_sensor(check_job: Any, partitions: Any, prefix: Sequence[str]) -> 
     ) -> dg.SensorResult:
         """Add new regions, report new loads and plans, and check new or stale plans."""
         deadline = time.monotonic() + _TICK_S
-        warehouse, instance = routeopt.open(), context.instance
+        warehouse = routeopt.open()
+        instance = context.instance
         try:
             since = date.today() - timedelta(WATCHED_PAST_DAYS)
             # A date far ahead has its partition only once the definitions are loaded again.
@@ -58,7 +63,7 @@ def warehouse_sensor(check_job: Any, partitions: Any, prefix: Sequence[str]) -> 
         events: list[dg.AssetMaterialization] = []
         checks = []
         for mark, (day, region, state) in marks.items():
-            if mark in seen or len(events) >= _MOST_EVENTS or time.monotonic() > deadline:
+            if mark in seen:
                 continue
             partition = Partition(day, regions[region])
             try:
@@ -66,11 +71,13 @@ def warehouse_sensor(check_job: Any, partitions: Any, prefix: Sequence[str]) -> 
             except RunError as error:  # one damaged plan must not hide the others
                 context.log.warning(str(error))
                 continue
-            # A run, as Dagster stores only one result of a partition's check without one.
+            # Checks need a run: without one, Dagster stores only one result for a partition.
             if news and warehouse.current_record(partition):
                 key = key_of(partition)
                 checks.append(dg.RunRequest(f"{key} {state}", partition_key=key))
             seen.add(mark)
+            if len(events) >= most_events or time.monotonic() > deadline:
+                break
         return dg.SensorResult(checks, asset_events=events, cursor=" ".join(sorted(seen)))
 
     return warehouse_changes
@@ -82,7 +89,7 @@ def _states(warehouse: Warehouse, dates: Sequence[date]) -> list[tuple[date, str
 
 
 def _mark(day: date, region: str, state: str) -> str:
-    """Short, as Dagster stores the cursor, with a mark for each partition, at every tick."""
+    """A short digest, because Dagster stores one for each partition at every tick."""
     return hashlib.sha256(f"{day} {region} {state}".encode()).hexdigest()[:10]
 
 
@@ -97,8 +104,10 @@ def _add_regions(instance: dg.DagsterInstance, warehouse: Warehouse) -> dict[str
 def _unreported(
     instance: dg.DagsterInstance, warehouse: Warehouse, partition: Partition, prefix: Sequence[str]
 ) -> list[dg.AssetMaterialization]:
-    key, inputs = key_of(partition), warehouse.inputs(partition)
-    record, plans = warehouse.current_record(partition), dg.AssetKey([*prefix, "plans"])
+    key = key_of(partition)
+    inputs = warehouse.inputs(partition)
+    record = warehouse.current_record(partition)
+    plans = dg.AssetKey([*prefix, "plans"])
 
     def materialized(name: str, metadata: dict, version: str) -> dg.AssetMaterialization:
         tags = {"dagster/data_version": version, "dagster/data_version_is_user_provided": "true"}

@@ -1,4 +1,4 @@
-"""What the process around a run adds to it: cores, a means to stop it, and news of its search."""
+"""What the process around a run adds to it: cores, a way to stop it, and reports of progress."""
 
 import threading
 from collections.abc import Callable, Iterator
@@ -8,21 +8,24 @@ from dataclasses import dataclass, field
 import dagster as dg
 
 from routeopt_tables.solver import Progress
+from routeopt_tables.stages import RunControls
 from routeopt_tables.warehouse import Partition
-from routeopt_tables.warehouse.planning import Oversight, StoppedError
+from routeopt_tables.warehouse.planning import StoppedError
 
 from .cores import cores_under
 from .partitions import partition_of
 
-# The gaps between reports of progress start at so many seconds, and grow with the search's length.
-FIRST_GAP_S, _GAP_GROWTH = 3, 0.25
+# The time between two reports of progress: these seconds, plus this share of the search so far.
+FIRST_GAP_S = 3
+_GAP_GROWTH = 0.25
 
 
 @dataclass(frozen=True)
 class Supervision:
     """`stop` ends each search with its best plan so far. After `abort`, nothing is published.
 
-    Runs that share a process hold `turn` while they are in Dagster, whose logging would deadlock.
+    Runs that share a process hold the lock `turn` while they are in Dagster's code, because its
+    logging can deadlock between threads.
     """
 
     cores: int | None = None
@@ -33,7 +36,7 @@ class Supervision:
 
     @contextmanager
     def outside_dagster(self) -> Iterator[None]:
-        """Long work, during which other runs may have their turn."""
+        """Release the lock during long work, so that other runs can use Dagster."""
         if self.turn:
             self.turn.release()
         try:
@@ -42,12 +45,13 @@ class Supervision:
             if self.turn:
                 self.turn.acquire()
 
-    def oversight(self, context: dg.AssetExecutionContext) -> Oversight:
-        partition, turn = partition_of(context.partition_key), self.turn or threading.Lock()
+    def controls(self, context: dg.AssetExecutionContext) -> RunControls:
+        partition = partition_of(context.partition_key)
+        turn = self.turn or threading.Lock()
         due_s = 0.0
 
         def log(message: str) -> None:
-            if turn.acquire(blocking=False):  # a search does not wait to tell its news
+            if turn.acquire(blocking=False):  # A search never waits in order to log.
                 try:
                     context.log.info(message)
                 finally:
@@ -58,17 +62,17 @@ class Supervision:
             if progress.elapsed_s >= due_s:
                 due_s = progress.elapsed_s * (1 + _GAP_GROWTH) + FIRST_GAP_S
                 log(f"Searching: {in_words(progress)}")
-                if self.on_progress and progress.work:  # the first plan is no news yet
+                if self.on_progress and progress.work:  # not for the first plan
                     self.on_progress(partition, progress)
 
-        return Oversight(
-            self.cores or cores_under(context.instance),
-            self.stop,
-            report,
-            lambda: log("Compiling the search, outside its timeout."),
+        return RunControls(
+            cores=self.cores or cores_under(context.instance),
+            stop=self.stop,
+            on_progress=report,
+            on_compile=lambda: log("Compiling the search, outside its timeout."),
         )
 
-    def require_wanted(self, context: dg.AssetExecutionContext) -> None:
+    def require_wanted(self, context: dg.AssetExecutionContext | dg.OpExecutionContext) -> None:
         """A run that was canceled, or given up for lost and tried again, must not publish too."""
         run = context.instance.get_run_by_id(context.run.run_id)
         if self.abort.is_set() or run is None or run.status != dg.DagsterRunStatus.STARTED:

@@ -20,10 +20,10 @@ _log = logging.getLogger(__name__)
 def cache_folder(*parts: str) -> Path:
     """A writable folder in the cache. It is never in the package, which may be read-only.
 
-    A service account often has no home to write to. Its cache goes among the temporary files.
+    A service account often has no writable home, and then gets a folder in the temporary folder.
     """
     stated = os.environ.get("ROUTEOPT_CACHE_DIR")
-    for root in _roots(stated):
+    for root in lasting_roots():
         with suppress(OSError):
             (folder := root.joinpath(*parts)).mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
@@ -34,8 +34,9 @@ def cache_folder(*parts: str) -> Path:
     return folder
 
 
-def _roots(stated: str | None) -> Iterator[Path]:
-    if stated:
+def lasting_roots() -> Iterator[Path]:
+    """The folders that may hold the cache and that outlive this process, best first."""
+    if stated := os.environ.get("ROUTEOPT_CACHE_DIR"):
         yield Path(stated)
     else:
         # A user whom the system does not know has no home at all.
@@ -49,7 +50,7 @@ def _roots(stated: str | None) -> Iterator[Path]:
 
 
 def _claim(folder: Path) -> bool:
-    """The cache holds machine code, so a folder that another user could fill will not do."""
+    """Make the folder, and check that no other user can write to it: it holds machine code."""
     try:
         folder.mkdir(mode=0o700, exist_ok=True)
         found = folder.lstat()

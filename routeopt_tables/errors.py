@@ -17,6 +17,7 @@ Option = Literal[
     "osrm_for_mode",
     "osm",
     "osrm",
+    "plan_date",
     "port",
     "region",
     "reject_bad_rows",

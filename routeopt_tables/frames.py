@@ -14,8 +14,11 @@ from . import stages
 from .errors import InputError
 from .ingest import Clock, ReadOptions, typed_tables
 from .ingest.columns.names import plain_name
+from .model import build_model
+from .modes import plan_as_asked
 from .plan import Plan
 from .schema import MODEL_TABLES
+from .settings import Settings
 from .travel import TravelSource
 
 _log = logging.getLogger(__name__)
@@ -31,7 +34,7 @@ def plan_routes(
     timeout_s: float | None = None,
     search_mode: str | None = None,
     workers: int | None = None,
-    seed: int = 0,
+    seed: int | None = 0,
     keep: str | Sequence[str] = (),
     **tables: Any,
 ) -> Plan:
@@ -40,12 +43,12 @@ def plan_routes(
     Each table is a Polars, Arrow, DuckDB or pandas table, or the path of a file. Further tables,
     such as `matrices=` or `places=`, are passed by name; docs/tables.md lists them all.
 
-    `timezone` is that of times that state none, and `service_date` that of times of day alone.
-    `keep` names columns of your own that look like misspelt ones of ours. With no `matrices` and
+    `timezone` applies to times that state no zone, and `service_date` to times that state no date.
+    `keep` names columns of your own that look like misspellings of ours. With no `matrices` and
     no `travel`, vehicles move in straight lines. The search stops after an amount of work set by
-    the size, or with `search_mode="CONSUME_ALL_AVAILABLE_TIME"` uses all of `timeout_s`.
+    the model's size; with `search_mode="CONSUME_ALL_AVAILABLE_TIME"` it uses all of `timeout_s`.
 
-    Bad input raises `InputError`. Warnings are logged, and stand in the plan's `validation_errors`.
+    Bad input raises `InputError`. Warnings are logged, and listed in `validation_errors`.
     """
     zone = None if timezone is None else str(timezone)
     clock = Clock(zone)
@@ -55,15 +58,14 @@ def plan_routes(
     own_columns = tuple(map(plain_name, [keep] if isinstance(keep, str) else keep))
     options = ReadOptions(service_date=_as_date(service_date), keep=own_columns)
     typed, (day, region), notices = typed_tables(given, options, clock)
-    settings = stages.Settings(
-        timeout_s,
-        search_mode,
-        workers,
-        seed,
-        on_compile=lambda: _log.warning("Compiling the search. This happens once."),
+    settings = Settings.from_arguments(
+        timeout_s=timeout_s, search_mode=search_mode, workers=workers, seed=seed
     )
-    day_start = clock.midnight(day) if day else None
-    plan = stages.make_plan(typed, settings, travel=travel, day_start=day_start)
+    controls = stages.RunControls(
+        on_compile=lambda: _log.warning("Compiling the search. This happens once.")
+    )
+    model = build_model(typed, clock.midnight(day) if day else None)
+    plan = plan_as_asked(stages.prepare(model, travel), settings, controls).plan
     for notice in (*notices, *plan.validation_errors["message"]):
         _log.warning(notice)
     facts = {"service_date": day, "region": region, "timezone": zone}

@@ -1,5 +1,6 @@
-"""The bounds of a search's settings, which hold for flags, routeopt.toml and Python alike."""
+"""The upper bounds of settings. They hold for flags, routeopt.toml, Dagster and Python alike."""
 
 MAX_WORKERS = 1024
-MAX_SEED = 2**32 - 1
-MAX_TIMEOUT_S = 1_000_000
+# The largest number that a BIGINT column holds.
+MAX_SEED = 2**63 - 1
+MAX_TIMEOUT_S = 2**63 - 1

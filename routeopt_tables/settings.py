@@ -1,78 +1,149 @@
-"""What a caller asks of a search, and how that combines with a model's own options."""
+"""The settings of a run: how to search, and how vehicles travel.
 
-import threading
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+Each setting is declared once, here. The flags, routeopt.toml, Dagster's run config, a stored run
+and Python's arguments all become a `Settings`, which checks their values. This module imports
+nothing heavy, because a command loads it even to print its help.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields, replace
 from numbers import Integral, Real
+from typing import Any, NamedTuple
 
 from .errors import InputError
-from .limits import MAX_WORKERS
-from .model import Model
-from .solver import Progress, SearchOptions
+from .limits import MAX_SEED, MAX_TIMEOUT_S, MAX_WORKERS
 
+RETURN_FAST = "RETURN_FAST"
 ALL_TIME = "CONSUME_ALL_AVAILABLE_TIME"
-DEFAULT_TIMEOUT_S = 60
-_LEAST_SEARCH_S = 0.5
+DEFAULT_SEED = 0
+TRAVEL_SETTINGS = ("geodesic_meters_per_second", "osrm", "osm")
+
+
+class Declaration(NamedTuple):
+    """One setting. `wanted` says in words which values `accepts` lets through."""
+
+    kind: Any
+    meaning: str
+    wanted: str
+    accepts: Callable[[Any], bool]
+
+    def checked(self, value: Any) -> Any:
+        """The value as a plain Python one. Raises `ValueError` if it is not accepted."""
+        if not self.accepts(value):
+            raise ValueError(f"{value!r} is not {self.wanted}")
+        return self.kind(value) if self.kind in (int, float, str) else value
+
+
+def _setting(kind: Any, meaning: str, wanted: str, accepts: Callable[[Any], bool]) -> Any:
+    declaration = Declaration(kind, meaning, wanted, accepts)
+    return field(default=None, metadata={"declaration": declaration})
+
+
+def _whole_number(meaning: str, least: int, most: int) -> Any:
+    return _setting(
+        int,
+        meaning,
+        f"a whole number from {least} to {most:,}",
+        lambda value: _is_number(value) and isinstance(value, Integral) and least <= value <= most,
+    )
+
+
+def _is_number(value: Any) -> bool:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return False
+    try:
+        return math.isfinite(value)
+    except OverflowError:
+        return False
+
+
+def _is_text(value: Any) -> bool:
+    return isinstance(value, str) and bool(value)
+
+
+def _is_urls(value: Any) -> bool:
+    return _is_text(value) or (isinstance(value, dict) and all(map(_is_text, value.values())))
 
 
 @dataclass(frozen=True)
 class Settings:
-    """How to search. What is None is left to the model's `request_options`, then to the search.
+    """A setting that is None is left to the model's `request_options`, or else to its default."""
 
-    The timeout counts from `started_at`, a reading of `time.monotonic`. `on_compile` is called
-    before the search is compiled, which takes none of the timeout.
-    """
-
-    timeout_s: float | None = None
-    search_mode: str | None = None
-    workers: int | None = None
-    seed: int = 0
-    work: int | Sequence[int] | None = None
-    started_at: float | None = None
-    stop: threading.Event | None = None
-    on_progress: Callable[[Progress], None] | None = None
-    on_compile: Callable[[], None] | None = None
+    timeout_s: float | None = _setting(
+        float,
+        "The most seconds for one plan, in place of the input's own timeout.",
+        f"a number of seconds above 0, and at most {MAX_TIMEOUT_S:,}",
+        lambda value: _is_number(value) and 0 < float(value) <= float(MAX_TIMEOUT_S),
+    )
+    search_mode: str | None = _setting(
+        str,
+        f"{RETURN_FAST} does an amount of work set by the size. {ALL_TIME} uses the timeout.",
+        f"{RETURN_FAST} or {ALL_TIME}",
+        lambda value: _is_text(value) and value in (RETURN_FAST, ALL_TIME),
+    )
+    workers: int | None = _whole_number("Threads that search.", 1, MAX_WORKERS)
+    seed: int | None = _whole_number("Seed of the search.", 0, MAX_SEED)
+    geodesic_meters_per_second: float | None = _setting(
+        float,
+        "Travel in straight lines at this speed; 10 is 36 km/h.",
+        "a number of metres per second, at least 1",
+        lambda value: _is_number(value) and value >= 1,
+    )
+    osrm: str | dict[str, str] | None = _setting(  # noqa: RUF009  (it returns a field)
+        dict[str, str],
+        "Real roads from an OSRM server: its URL for each travel mode.",
+        'a URL, or one for each mode, as in {driving = "http://..."}',
+        _is_urls,
+    )
+    osm: str | None = _setting(
+        str,
+        "Real roads from an OpenStreetMap file (.osm.pbf), with no server.",
+        "the path of an .osm.pbf file",
+        _is_text,
+    )
 
     def __post_init__(self) -> None:
-        if self.search_mode not in (None, "RETURN_FAST", ALL_TIME):
-            raise InputError(f"search_mode: {self.search_mode!r} is not RETURN_FAST or {ALL_TIME}")
-        for name, kind, least in (
-            ("timeout_s", Real, 0),
-            ("workers", Integral, 1),
-            ("seed", Integral, 0),
-        ):
-            value = getattr(self, name)
-            if value is not None and not (
-                isinstance(value, kind) and least <= float(value) < 2**63
-            ):
-                whole = "whole " if kind is Integral else ""
-                raise InputError(f"{name}: {value!r} is not a {whole}number from {least}")
-        if (self.workers or 0) > MAX_WORKERS:
-            raise InputError(f"workers: {self.workers} is over the limit of {MAX_WORKERS}")
+        for name, value in self.stated.items():
+            try:
+                object.__setattr__(self, name, DECLARATIONS[name].checked(value))
+            except ValueError as error:
+                # An address may hold a password, so it is not repeated.
+                fault = f"this is not {DECLARATIONS[name].wanted}" if name == "osrm" else error
+                raise InputError(f"{name}: {fault}") from None
+        if len(sources := [name for name in TRAVEL_SETTINGS if getattr(self, name)]) > 1:
+            raise InputError(f"{' and '.join(sources)} are each a source of travel; give one")
+
+    @classmethod
+    def from_arguments(cls, **arguments: Any) -> "Settings":
+        """From a Python call, where a bool counts as a number and a timeout of 0 as not given."""
+        values = {name: int(v) if isinstance(v, bool) else v for name, v in arguments.items()}
+        if _is_number(values.get("timeout_s")) and values["timeout_s"] == 0:
+            del values["timeout_s"]
+        return cls(**values)
+
+    @classmethod
+    def from_mapping(cls, values: Mapping[str, Any]) -> "Settings":
+        """From a mapping that may hold other names too. Empty text counts as not given."""
+        return cls(**{name: values[name] for name in DECLARATIONS if values.get(name, "") != ""})
+
+    @property
+    def stated(self) -> dict[str, Any]:
+        """The settings that are not None."""
+        values = {setting.name: getattr(self, setting.name) for setting in fields(self)}
+        return {name: value for name, value in values.items() if value is not None}
+
+    @property
+    def names_travel(self) -> bool:
+        return any(name in self.stated for name in TRAVEL_SETTINGS)
+
+    def over(self, other: "Settings") -> "Settings":
+        """These settings, with `other` filling the gaps. A source of travel replaces any other."""
+        cleared = dict.fromkeys(TRAVEL_SETTINGS) if self.names_travel else {}
+        return replace(other, **cleared | self.stated)
 
 
+DECLARATIONS: Mapping[str, Declaration] = {
+    setting.name: setting.metadata["declaration"] for setting in fields(Settings)
+}
 DEFAULT_SETTINGS = Settings()
-
-
-def search_mode(model: Model, settings: Settings) -> str:
-    return settings.search_mode or model.request_options["search_mode"] or "RETURN_FAST"
-
-
-def search_options(model: Model, settings: Settings, other_stages_s: float) -> SearchOptions:
-    """`other_stages_s` is the part of the timeout that they have used, or will need."""
-    use_all_time = search_mode(model, settings) == ALL_TIME
-    timeout_s = settings.timeout_s or model.request_options["timeout_s"] or None
-    if timeout_s is None and use_all_time:
-        timeout_s = DEFAULT_TIMEOUT_S
-    if timeout_s is not None:
-        # Even when the time is up, a short search is worth more than an empty plan.
-        timeout_s = max(timeout_s - other_stages_s, min(timeout_s / 4, _LEAST_SEARCH_S))
-    return SearchOptions(
-        timeout_s=timeout_s,
-        use_all_time=use_all_time,
-        workers=settings.workers,
-        seed=settings.seed,
-        work=settings.work,
-        stop=settings.stop,
-        on_progress=settings.on_progress,
-    )

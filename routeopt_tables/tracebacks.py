@@ -9,7 +9,7 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
-from .cache import _roots
+from .cache import lasting_roots
 
 KEPT_FILES = 50
 
@@ -39,7 +39,7 @@ def report_internal_error(error: BaseException) -> str:
 
 def _folders() -> Iterator[Path]:
     with suppress(OSError):  # raised where the machine has no folder for temporary files
-        for root in _roots(os.environ.get("ROUTEOPT_CACHE_DIR")):
+        for root in lasting_roots():
             yield root / "tracebacks"
         yield Path(tempfile.gettempdir())
 

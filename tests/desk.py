@@ -48,10 +48,11 @@ class Desk:
         path.write_bytes(text if isinstance(text, bytes) else text.encode())
         return path
 
-    def routeopt(self, *arguments, code=0):
+    def routeopt(self, *arguments, code=0, is_bug=False):
         words = [*map(str, arguments), "--warehouse", self.location]
         result = CliRunner().invoke(main, words, catch_exceptions=False)
         assert result.exit_code == code, result.output
+        assert ("internal error" in result.stderr) == is_bug, result.output
         return result
 
     def load(self, *flags, region="north", day=DAY, code=0, **tables):

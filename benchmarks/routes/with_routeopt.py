@@ -27,12 +27,11 @@ def solve(
         search_mode=ALL_TIME if use_all_time else "RETURN_FAST",
         workers=budget.workers,
         seed=budget.seed,
-        started_at=began,
-        on_progress=on_progress,
     )
+    controls = stages.RunControls(started_at=began, on_progress=on_progress)
     problem = stages.prepare(build_model(case.tables), case.travel)
     legs = stages.measure(problem)
-    result = stages.search(problem, legs, settings)
+    result = stages.search(problem, legs, settings, controls)
     stages.assemble(problem, legs, result, settings)
     return list(result.routes), {
         "wall_s": time.monotonic() - began,

@@ -15,7 +15,9 @@ import polars as pl
 
 from routeopt_tables import stages
 from routeopt_tables.ingest import Clock, ReadOptions, typed_tables
+from routeopt_tables.settings import Settings
 from routeopt_tables.warehouse import Partition, Warehouse
+from routeopt_tables.warehouse.publishing import RunResult, publish_with_tables
 
 from .common import ROUTEOPT, median_seconds, orders
 
@@ -42,11 +44,14 @@ def build(warehouse: Warehouse) -> None:
     shipments = orders(1_370).drop("allowed_vehicles", "penalty_cost")
     given = {"shipments": shipments, "vehicles": fleet}
     tables, _, _ = typed_tables(given, ReadOptions(), Clock("Europe/Vaduz"))
-    plan = stages.make_plan(tables, stages.Settings(timeout_s=5))
+    settings = Settings(timeout_s=5)
+    plan = stages.make_plan(tables, settings)
     for day in range(365):
         for region in range(10):
             partition = Partition(date(2027, 1, 1) + timedelta(day), f"region {region}")
-            warehouse.publish_finished(partition, tables, plan.tables, "Europe/Vaduz")
+            publish_with_tables(
+                warehouse, partition, tables, "Europe/Vaduz", settings, RunResult(plan)
+            )
     print(f"Published {3_650 * plan.visits.height:,} visits.")
 
 

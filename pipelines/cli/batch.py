@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING
 
 import click
 
+from routeopt_tables.settings import Settings
+
+from .flags import with_flags
 from .notices import compile_if_need_be, tell
 from .options import Date, location
 from .search_options import jobs_option, seed_option, timeout_option
@@ -27,13 +30,13 @@ if TYPE_CHECKING:
     "--warehouse",
     type=location,
     metavar="DIR",
-    help="Also publish each plan, its name as its region.",
+    help="Also publish each plan, with its model's name as the region.",
 )
 @click.option(
     "--date",
     "service_date",
     type=Date(),
-    help="The day of those plans. [default: each one's first]",
+    help="The date of those plans. [default: each model's first day]",
 )
 @click.option("--timezone", metavar="ZONE", help="The zone of those days, as Europe/Vaduz.")
 def command(
@@ -41,8 +44,7 @@ def command(
     output: str | None,
     skip_done: bool,
     jobs: int | None,
-    timeout_s: float | None,
-    seed: int,
+    settings: Settings,
     travel: "TravelSource | None",
     warehouse: str | None,
     service_date: date | None,
@@ -59,23 +61,23 @@ def command(
     from routeopt_tables import solver
     from routeopt_tables.api.batch.jobs import jobs_at
     from routeopt_tables.api.batch.pool import Work, run_batch
-    from routeopt_tables.settings import Settings
 
-    models, publish = jobs_at(source, output), None
+    models = jobs_at(source, output)
+    cores = solver.usable_cores()
+    processes = min(jobs or cores, len(models))
+    settings = settings.over(Settings(workers=max(1, cores // processes)))
+    publish = None
     if warehouse:
         from ..batch_publishing import publisher_for
 
-        publish = publisher_for(models, warehouse, service_date, timezone)
+        publish = publisher_for(models, warehouse, settings, service_date, timezone)
     compile_if_need_be()
-    cores = solver.usable_cores()
-    processes = min(jobs or cores, len(models))
-    settings = Settings(timeout_s, workers=max(1, cores // processes), seed=seed)
     states = Counter[str]()
     for job, state, detail in run_batch(
         models, Work(settings, travel, skip_done, publish), processes
     ):
         states[state] += 1
-        tell(f"[{states.total()}/{len(models)}] {job.name}: {state}. {detail}".rstrip())
+        tell(f"[{states.total()}/{len(models)}] {job.name}: {state}. {with_flags(detail)}".rstrip())
     click.echo(
         f"{states['solved']} solved, {states['skipped']} skipped, {states['failed']} failed."
     )

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from routeopt_tables.settings import Settings
+
 from .travel_options import travel_options
 
 if TYPE_CHECKING:
@@ -17,7 +19,9 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
 @click.argument("request", type=_FILE)
 @click.argument("response", type=_FILE)
 @travel_options
-def command(request: Path, response: Path, travel: "TravelSource | None") -> None:
+def command(
+    request: Path, response: Path, settings: Settings, travel: "TravelSource | None"
+) -> None:
     """Judge a response from any solver against its request.
 
     Lists each broken rule and misreported figure and exits with 1, or prints the cost. With no

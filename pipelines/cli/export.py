@@ -7,7 +7,7 @@ import click
 
 from .notices import tell
 from .options import warehouse_option
-from .stored_runs import check_choice, chosen_partition, file_stem, run_options
+from .stored_runs import check_choice, chosen_partition, export_run, file_stem, run_options
 
 
 @click.command("export")
@@ -42,15 +42,16 @@ def command(
     request, of the tables as they are now.
     """
     check_choice(service_date, region, run_id)
-    from routeopt_tables.api.codec.writing import request_bytes, response_bytes, write_file
+    from routeopt_tables.api.codec.writing import request_bytes, response_bytes
     from routeopt_tables.api.mapping.exporting import export_partition
-    from routeopt_tables.plan import Plan
+    from routeopt_tables.storage import write_file
     from routeopt_tables.warehouse import Warehouse
     from routeopt_tables.warehouse.snapshot import take_snapshot
 
     opened = Warehouse(warehouse).require()
     if service_date:
-        run, partition = None, chosen_partition(opened, service_date, region)
+        run = None
+        partition = chosen_partition(opened, service_date, region)
     else:
         run = opened.find_run(run_id or "")
         partition = run.partition
@@ -59,10 +60,7 @@ def command(
         if opened.is_stale(partition):
             tell("Note: tables were loaded after this plan was made; the request has the old ones.")
     if run:
-        speed = run.settings.geodesic_meters_per_second
-        exported = export_partition(
-            run.inputs(), run.day_start, Plan.from_tables(run.plan()), speed
-        )
+        exported = export_run(run)
     else:
         snapshot = take_snapshot(opened, partition)
         speed = opened.config.settings_of(partition.region).geodesic_meters_per_second

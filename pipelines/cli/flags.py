@@ -19,6 +19,7 @@ ADVICE: dict[Option, tuple[str, ...]] = {
     "osm": ("--osm FILE finds roads in an OpenStreetMap extract (.osm.pbf), with no server",),
     "osrm": ("name an OSRM server with --osrm URL",),
     "osrm_for_mode": ("add --osrm {value}=URL",),
+    "plan_date": ("--date sets the date of every plan",),
     "port": ("choose another port with --port",),
     "region": ("--region sets the region of every row",),
     "reject_bad_rows": ("--reject-bad-rows sets bad rows aside, and loads the others",),

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from .notices import tell, tell_note
-from .options import Date, Region, as_typed, warehouse_option
+from .options import Date, RegionName, as_typed, warehouse_option
 
 if TYPE_CHECKING:
     from routeopt_tables.ingest import Batch, ReadOptions
@@ -20,7 +20,7 @@ _REQUEST_SUFFIXES = (".json", ".txtpb", ".textproto", ".pbtxt")
 @click.command("load")
 @click.argument("files", nargs=-1, type=click.Path(path_type=Path))
 @click.option("--date", "service_date", type=Date(), help="For sheets with no service_date column.")
-@click.option("--region", type=Region(), help="For sheets with no region column.")
+@click.option("--region", type=RegionName(), help="For sheets with no region column.")
 @click.option("--timezone", metavar="ZONE", help="The zone of local times, as Europe/Vaduz.")
 @click.option("--table", metavar="NAME", help="The table. [default: each file's name]")
 @click.option(
@@ -93,10 +93,8 @@ def command(
 
     mark: Any = {"point": ".", "comma": ",", None: None}[decimal]
     options = ReadOptions(decimal=mark, keep=tuple(map(plain_name, keep)), **flags)
-    clock, opened = (
-        Clock(timezone, dst, day_start.time() if day_start else None),
-        Warehouse(warehouse),
-    )
+    clock = Clock(timezone, dst, day_start.time() if day_start else None)
+    opened = Warehouse(warehouse)
     named = [file for file in files if file.suffix.lower() in _REQUEST_SUFFIXES]
     if response or (not options.table and any(f.stem.lower() not in MODEL_TABLES for f in named)):
         plain = ReadOptions(service_date=options.service_date, region=options.region)
@@ -115,7 +113,9 @@ def _load_request(
     warehouse: "Warehouse", files: list[Path], options: "ReadOptions", timezone: str | None
 ) -> None:
     from routeopt_tables.api import load_request
+    from routeopt_tables.settings import Settings
     from routeopt_tables.warehouse import Partition
+    from routeopt_tables.warehouse.publishing import RunResult, publish_with_tables
 
     if len(files) > 2 or any(file.suffix.lower() not in _REQUEST_SUFFIXES for file in files):
         raise click.UsageError("Load a request on its own, or with only its response.")
@@ -127,7 +127,7 @@ def _load_request(
         warehouse.store_whole(partition, tables, timezone)
         click.echo(f"Loaded the request as the tables of {partition}.")
         return
-    warehouse.publish_finished(partition, tables, plan.tables, timezone)
+    publish_with_tables(warehouse, partition, tables, timezone, Settings(), RunResult(plan))
     for message in plan.validation_errors["message"]:
         tell(f"Warning: {message}")
     click.echo(f"Loaded the request, and its response as the current plan of {partition}.")

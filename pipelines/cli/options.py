@@ -1,6 +1,5 @@
 """The kinds of value that flags take, and the flags that pick from a warehouse."""
 
-import math
 import unicodedata
 from contextlib import suppress
 from datetime import date
@@ -8,21 +7,35 @@ from typing import Any
 
 import click
 
+from routeopt_tables.settings import DECLARATIONS
+
 
 def as_typed(argument: str) -> str:
     """Under an ASCII locale, Python hands over the bytes of other letters as surrogates."""
     return argument.encode(errors="surrogateescape").decode(errors="replace")
 
 
-class Number(click.FloatRange):
-    """click's own range lets `nan` through."""
+class NumberSetting(click.ParamType):
+    """The value of a numeric field of `Settings`, within that field's bounds."""
 
     name = "number"
 
+    def __init__(self, setting: str) -> None:
+        self._declared = DECLARATIONS[setting]
+
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        if math.isnan(number := super().convert(value, param, ctx)):
-            self.fail("nan is not a number.", param, ctx)
-        return number
+        try:
+            return self._declared.checked(self._declared.kind(value))
+        except ValueError:
+            self.fail(f"{value} is not {self._declared.wanted}.", param, ctx)
+
+
+def number_option(flag: str, setting: str, metavar: str, note: str = "", **more: Any) -> Any:
+    """The flag of a numeric setting. `note` is added to the setting's own description."""
+    meaning = f"{DECLARATIONS[setting].meaning} {note}".rstrip()
+    return click.option(
+        flag, setting, type=NumberSetting(setting), metavar=metavar, help=meaning, **more
+    )
 
 
 class Date(click.ParamType):
@@ -38,7 +51,7 @@ class Date(click.ParamType):
         self.fail(f"{value!r} is not a date {years}, such as 2027-03-15.", param, ctx)
 
 
-class Region(click.ParamType):
+class RegionName(click.ParamType):
     name = "region"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
@@ -70,4 +83,4 @@ warehouse_option = click.option(
 date_option = click.option(
     "--date", "service_date", type=Date(), required=True, help="The day, as 2027-03-15."
 )
-region_option = click.option("--region", type=Region(), required=True, help="The region.")
+region_option = click.option("--region", type=RegionName(), required=True, help="The region.")

@@ -1,6 +1,6 @@
 """`routeopt prune`"""
 
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 
 import click
 
@@ -35,7 +35,7 @@ def command(keep: int, days: int, dry_run: bool, warehouse: str) -> None:
     from routeopt_tables.warehouse.pruning import find_prunable
 
     storage = Warehouse(warehouse).require().storage
-    found = find_prunable(storage, keep, timedelta(days))
+    found = find_prunable(storage, keep, timedelta(days), datetime.now(UTC))
     if dry_run:
         for path in (*(folder for _, folder in found.runs), *found.inputs, *found.leftovers):
             click.echo(path)

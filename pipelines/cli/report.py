@@ -36,8 +36,8 @@ def command(
 ) -> None:
     """Write a plan as one HTML page that opens offline, or as GeoJSON."""
     check_choice(service_date, region, run_id)
-    from routeopt_tables.api.codec.writing import check_destination, write_file
     from routeopt_tables.report import Scene, to_geojson, to_html
+    from routeopt_tables.storage import check_destination, write_file
     from routeopt_tables.warehouse import Warehouse
 
     opened = Warehouse(warehouse).require()

@@ -9,9 +9,10 @@ import click
 
 from routeopt_tables.errors import InputError, RouteoptError, RunError
 
+from .flags import with_flags
 from .interrupts import ctrl_c_sets
 from .notices import compile_if_need_be, tell
-from .options import Region, date_option, warehouse_option
+from .options import RegionName, date_option, warehouse_option
 from .search_options import jobs_option, search_options
 
 if TYPE_CHECKING:
@@ -20,7 +21,9 @@ if TYPE_CHECKING:
 
 @click.command("run")
 @date_option
-@click.option("--region", "regions", type=Region(), multiple=True, help="[default: all regions]")
+@click.option(
+    "--region", "regions", type=RegionName(), multiple=True, help="[default: all regions]"
+)
 @search_options
 @jobs_option
 @click.option("--warm-start", is_flag=True, help="Start from the current plan, if there is one.")
@@ -36,7 +39,7 @@ def command(
     """Plan one date. Each region's new plan becomes current, and its old one is kept.
 
     A region that fails keeps its plan, and does not stop the others. Ctrl-C publishes the best
-    plans so far of the regions under way, and a second Ctrl-C nothing.
+    plans so far of the regions under way. A second Ctrl-C aborts, and publishes nothing.
     """
     from routeopt_tables.warehouse import Partition, Warehouse
 
@@ -74,6 +77,7 @@ def plan_partitions(
 
     compile_if_need_be()
     config = RequestConfig(**settings)
+    config.settings()  # Flags that contradict each other fail once, and not for each region.
     stated = (config.workers or warehouse.config.settings_of(p.region).workers for p in partitions)
     jobs = min(len(partitions), jobs or share_of_cores(max(filter(None, stated), default=1)))
     supervision = Supervision(
@@ -89,7 +93,7 @@ def plan_partitions(
             elif isinstance(outcome, RouteoptError):
                 failures.append(outcome)
                 if len(partitions) > 1:
-                    tell(f"{partition} failed: {outcome}")
+                    tell(f"{partition} failed: {with_flags(outcome)}")
             else:
                 _describe(outcome, warehouse.is_stale(partition))
     _raise_for(failures, unplanned, len(partitions))
@@ -117,7 +121,7 @@ def _describe(run: "StoredRun", is_stale: bool) -> None:
         f"vehicles {facts['used_vehicle_count']}, served {facts['performed_shipment_count']}, "
         f"skipped {facts['skipped_shipment_count']}{of_which}"
     )
-    if read_search_note(run).was_stopped:
+    if (note := read_search_note(run)) and note.was_stopped:
         tell("  The search was stopped early. Its best plan so far is published.")
     for message in run.table("validation_errors")["message"]:
         tell(f"  Warning: {message}")

@@ -39,7 +39,7 @@ FROM (
     type=as_typed,
     multiple=True,
     metavar="TABLE=SQL",
-    help='A query whose result stands for a table, as in vehicles="FROM vehicles LIMIT 5".',
+    help='A query whose result replaces a table, as in vehicles="FROM vehicles LIMIT 5".',
 )
 @search_options
 @warehouse_option
@@ -61,8 +61,9 @@ def command(
         if not (table.isidentifier() and query) or table in queries:
             raise click.UsageError(f"Write --set TABLE=SQL, once for each table, not {change!r}.")
         queries[table] = query
-    from routeopt_tables.warehouse import Partition, Settings, Warehouse
-    from routeopt_tables.warehouse.planning import Oversight
+    from routeopt_tables.settings import Settings
+    from routeopt_tables.stages import RunControls
+    from routeopt_tables.warehouse import Partition, Warehouse
     from routeopt_tables.warehouse.query import connect
     from routeopt_tables.warehouse.scenarios import begin_scenario
 
@@ -70,7 +71,7 @@ def command(
     stated = Settings(**settings)
     planning = begin_scenario(opened, Partition(service_date, region), name, queries, stated)
     with ctrl_c_sets(stop := threading.Event()):
-        plan = planning.solve(Oversight(stop=stop, on_compile=tell_of_compiling))
+        plan = planning.solve(RunControls(stop=stop, on_compile=tell_of_compiling))
     for message in plan.validation_errors["message"]:
         tell(f"Warning: {message}")
     planning.run.publish()

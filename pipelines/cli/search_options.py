@@ -5,40 +5,33 @@ from typing import Any
 
 import click
 
-from routeopt_tables.limits import MAX_SEED, MAX_TIMEOUT_S, MAX_WORKERS
+from routeopt_tables.limits import MAX_WORKERS
+from routeopt_tables.settings import ALL_TIME, DEFAULT_SEED
 
-from .options import Number
+from .options import number_option
 from .travel_options import geodesic_option, osm_option, osrm_option
 
-_SEED = click.IntRange(0, MAX_SEED)
-_CORES = click.IntRange(1, MAX_WORKERS)
-
-timeout_option = click.option(
-    "--timeout",
-    "timeout_s",
-    type=Number(0, MAX_TIMEOUT_S, min_open=True),
-    metavar="S",
-    help="The most seconds for one plan, in place of the input's own timeout.",
-)
-workers_option = click.option(
-    "--workers", type=_CORES, metavar="N", help="Threads. [default: all cores]"
-)
+timeout_option = number_option("--timeout", "timeout_s", "S")
+workers_option = number_option("--workers", "workers", "N", "[default: all cores]")
+seed_option = number_option("--seed", "seed", "N", default=DEFAULT_SEED)
 jobs_option = click.option(
-    "--jobs", type=_CORES, metavar="N", help="Plans made at once. [default: all cores]"
+    "--jobs",
+    type=click.IntRange(1, MAX_WORKERS),
+    metavar="N",
+    help="Plans made at once. [default: all cores]",
 )
-seed_option = click.option("--seed", type=_SEED, default=0, metavar="N", help="Seed of the search.")
 
 _SETTINGS = (
     timeout_option,
     click.option(
         "--use-all-time",
         "search_mode",
-        flag_value="CONSUME_ALL_AVAILABLE_TIME",
+        flag_value=ALL_TIME,
         default=None,
         help="Search until the timeout, not for an amount of work set by the size.",
     ),
     workers_option,
-    click.option("--seed", type=_SEED, metavar="N", help="Seed of the search."),
+    number_option("--seed", "seed", "N"),
     geodesic_option,
     osrm_option,
     osm_option,

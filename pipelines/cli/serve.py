@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from routeopt_tables.settings import Settings
+
 from .notices import compile_if_need_be, tell
 from .search_options import jobs_option, seed_option
 from .travel_options import travel_options
@@ -54,7 +56,7 @@ def command(
     jobs: int | None,
     queue: int,
     max_body_mib: int,
-    seed: int,
+    settings: Settings,
     travel: "TravelSource | None",
 ) -> None:
     """Offer the Route Optimization API over REST and gRPC, for Google's own clients."""
@@ -71,7 +73,6 @@ def command(
     from routeopt_tables.api.service.methods import Service
     from routeopt_tables.api.service.operations import Operations
     from routeopt_tables.api.service.server import Listening, serve
-    from routeopt_tables.settings import Settings
 
     token = os.environ.get("ROUTEOPT_TOKEN") or None
     if token_file:
@@ -85,7 +86,7 @@ def command(
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     cores = solver.usable_cores()
     slots = jobs or cores
-    settings = Settings(workers=max(1, cores // slots), seed=seed)
+    settings = settings.over(Settings(workers=max(1, cores // slots)))
     service = Service(Cores(slots, queue), operations, Access(token, roots), settings, travel)
     listening = Listening(host, port, grpc_port, max_body_mib * 2**20, tls_cert, tls_key)
     asyncio.run(serve(service, listening, tell))

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from routeopt_tables.settings import Settings
+
 from .notices import tell, tell_of_compiling
 from .search_options import seed_option, timeout_option, workers_option
 from .travel_options import travel_options
@@ -36,9 +38,7 @@ _PROGRESS_EVERY_S = 1
 def command(
     request: Path,
     output: Path | None,
-    timeout_s: float | None,
-    workers: int | None,
-    seed: int,
+    settings: Settings,
     travel: "TravelSource | None",
 ) -> None:
     """Solve a request of the Route Optimization API, and print its response as JSON.
@@ -49,10 +49,11 @@ def command(
     started_at = time.monotonic()
     _collect_garbage_seldom()
     from routeopt_tables.api.codec.reading import naming, read_request, read_stream
-    from routeopt_tables.api.codec.writing import check_destination, response_bytes, write_file
+    from routeopt_tables.api.codec.writing import response_bytes
+    from routeopt_tables.api.files import is_text_name
     from routeopt_tables.api.optimize import answer
-    from routeopt_tables.api.uris import is_text_name
-    from routeopt_tables.settings import Settings
+    from routeopt_tables.stages import RunControls
+    from routeopt_tables.storage import check_destination, write_file
 
     if output:
         check_destination(output, inputs=[request])
@@ -63,16 +64,13 @@ def command(
     )
     if travel and has_own_travel:
         tell(f"Warning: the request states its own travel, so {travel.description} is not used.")
-    settings = Settings(
-        timeout_s,
-        workers=workers,
-        seed=seed,
+    controls = RunControls(
         started_at=started_at,
         on_progress=_ProgressLines(),
         on_compile=tell_of_compiling,
     )
     with naming(source):
-        answered = answer(document, settings, travel)
+        answered = answer(document, settings, travel, controls)
     _summarise(answered)
     if output:
         write_file(output, response_bytes(answered.response, as_text=is_text_name(output.name)))
@@ -81,7 +79,7 @@ def command(
 
 
 def _collect_garbage_seldom() -> None:
-    """A large request is millions of objects, none of them garbage; each pass walks them all."""
+    """A large request is millions of live objects, and each collection would visit them all."""
     usual = gc.get_threshold()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     click.get_current_context().call_on_close(lambda: gc.set_threshold(*usual))

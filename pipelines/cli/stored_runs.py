@@ -1,4 +1,4 @@
-"""How `report` and `export` pick a stored run, and name the files that they write of it."""
+"""What the commands that read a stored run share: picking it, exporting it and naming files."""
 
 import re
 from collections.abc import Callable
@@ -9,14 +9,15 @@ import click
 
 from routeopt_tables.errors import InputError
 
-from .options import Date, Region
+from .options import Date, RegionName
 
 if TYPE_CHECKING:
-    from routeopt_tables.warehouse import Partition, Warehouse
+    from routeopt_tables.api.mapping.exporting import Exported
+    from routeopt_tables.warehouse import Partition, StoredRun, Warehouse
 
 _OPTIONS = (
     click.option("--date", "service_date", type=Date(), help="The day, as 2027-03-15."),
-    click.option("--region", type=Region(), help="Needed if the day has plans for several."),
+    click.option("--region", type=RegionName(), help="Needed if the day has plans for several."),
     click.option("--run", "run_id", metavar="ID", help="Any stored run, in place of these two."),
 )
 
@@ -46,6 +47,16 @@ def chosen_partition(warehouse: "Warehouse", service_date: date, region: str | N
         regions = [partition.region for partition in planned]
         raise InputError(f"{service_date} has plans for {regions}; choose one with --region")
     return planned[0]
+
+
+def export_run(run: "StoredRun") -> "Exported":
+    """The run's inputs and plan as a request and a response."""
+    from routeopt_tables.api.mapping.exporting import export_partition
+    from routeopt_tables.plan import Plan
+    from routeopt_tables.warehouse.past_settings import past_settings
+
+    speed = past_settings(run).geodesic_meters_per_second
+    return export_partition(run.inputs(), run.day_start, Plan.from_tables(run.plan()), speed)
 
 
 def file_stem(partition: "Partition") -> str:

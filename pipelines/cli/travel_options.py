@@ -1,6 +1,5 @@
 """The flags that name a source of travel."""
 
-import math
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
@@ -9,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from routeopt_tables.errors import InputError
+from routeopt_tables.settings import DECLARATIONS, TRAVEL_SETTINGS, Settings
 
 from .notices import tell_note
-from .options import Number
+from .options import number_option
 
 if TYPE_CHECKING:
     import polars as pl
@@ -33,13 +33,7 @@ def _urls_by_mode(
     return urls or None
 
 
-geodesic_option = click.option(
-    "--geodesic",
-    "geodesic_meters_per_second",
-    type=Number(1, math.inf, max_open=True),
-    metavar="M_PER_S",
-    help="Travel in straight lines at this speed; 10 is 36 km/h.",
-)
+geodesic_option = number_option("--geodesic", "geodesic_meters_per_second", "M_PER_S")
 osrm_option = click.option(
     "--osrm",
     multiple=True,
@@ -50,7 +44,7 @@ osrm_option = click.option(
 osm_option = click.option(
     "--osm",
     type=click.Path(exists=True, dir_okay=False, resolve_path=True),
-    help="Real roads from an OpenStreetMap file (.osm.pbf), with no server.",
+    help=DECLARATIONS["osm"].meaning,
 )
 _TABLE_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _REQUEST_OPTIONS = (
@@ -63,19 +57,19 @@ _REQUEST_OPTIONS = (
 
 
 def travel_options(command: Command) -> Command:
-    """Give a command that takes requests one argument, `travel`, for all of these flags."""
+    """Add the travel flags to a command that takes requests.
+
+    The command gets two arguments: `settings`, which holds each of its flags that is a setting,
+    and `travel`, the source that they name.
+    """
 
     @wraps(command)
-    def with_travel(
-        geodesic_meters_per_second: float | None,
-        osrm: dict[str, str] | None,
-        osm: str | None,
-        places: Path | None,
-        speed_factors: Path | None,
-        **arguments: Any,
-    ) -> Any:
-        travel = _travel(geodesic_meters_per_second, osrm, osm, places, speed_factors)
-        return command(travel=travel, **arguments)
+    def with_travel(places: Path | None, speed_factors: Path | None, **arguments: Any) -> Any:
+        if sum(arguments[name] is not None for name in TRAVEL_SETTINGS) > 1:
+            raise InputError("--geodesic, --osrm and --osm are each a source of travel; give one")
+        settings = Settings(**{name: arguments.pop(name, None) for name in DECLARATIONS})
+        travel = _travel(settings, places, speed_factors)
+        return command(settings=settings, travel=travel, **arguments)
 
     for option in reversed(_REQUEST_OPTIONS):
         option(with_travel)
@@ -83,30 +77,19 @@ def travel_options(command: Command) -> Command:
 
 
 def _travel(
-    geodesic: float | None,
-    osrm: dict[str, str] | None,
-    osm: str | None,
-    places: Path | None,
-    speed_factors: Path | None,
+    settings: Settings, places: Path | None, speed_factors: Path | None
 ) -> "TravelSource | None":
-    if sum(source is not None for source in (geodesic, osrm, osm)) > 1:
-        raise InputError("--geodesic, --osrm and --osm are each a source of travel; give one")
-    if osrm or osm:
-        from routeopt_tables.travel.roads import RoadTravel
-
-        return RoadTravel(
-            osrm,
-            osm=osm,
-            places=_read("places", places),
-            speed_factors=_read("speed_factors", speed_factors),
-        )
-    if places or speed_factors:
+    if (places or speed_factors) and not (settings.osrm or settings.osm):
         raise InputError("--places and --speed-factors go with roads; add --osrm or --osm")
-    if geodesic is None:
+    if not settings.names_travel:
         return None
-    from routeopt_tables.travel import GeodesicTravel
+    from routeopt_tables.stages import travel_of
 
-    return GeodesicTravel(geodesic)
+    return travel_of(
+        settings,
+        places=_read("places", places),
+        speed_factors=_read("speed_factors", speed_factors),
+    )
 
 
 def _read(table: str, path: Path | None) -> "pl.DataFrame | None":

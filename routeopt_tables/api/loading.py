@@ -1,4 +1,4 @@
-"""Bring a request, and anybody's response to it, into tables."""
+"""Turn a request, and any solver's response to it, into tables."""
 
 from datetime import UTC, datetime
 
@@ -6,13 +6,12 @@ import polars as pl
 
 from ..errors import InputError
 from ..plan import Plan
-from ..stages import check_places
 from ..validation import Code, Finding, findings_table
 from .checking.given_details import with_own_details
 from .checking.given_plan import read_plan
 from .checking.verdict import verdict_on
 from .codec.reading import Source, naming, read_request, read_response
-from .optimize import prepare_request
+from .preparing import check_places, prepare_request
 
 _MOST_FAULTS_SHOWN = 20
 
@@ -20,19 +19,19 @@ _MOST_FAULTS_SHOWN = 20
 def load_request(
     request: Source, response: Source | None = None
 ) -> tuple[dict[str, pl.DataFrame], Plan | None]:
-    """A request's tables, and the plan in its response with every figure worked out anew."""
+    """A request's tables, and the plan in its response with every figure computed again."""
     asked = read_request(request)
     answered = None if response is None else read_response(response)
     with naming(request):
-        tables, problem = prepare_request(asked)
+        tables, prepared = prepare_request(asked)
         if answered is None:
-            check_places(problem)
+            check_places(prepared)
             return tables, None
-        given = read_plan(problem, answered)
+        given = read_plan(prepared, answered)
     evaluation = given.evaluate()
     verdict = verdict_on(given, evaluation, answered)
     with naming(response):
-        if not answered.get("routes") and problem.model["vehicles"].height:
+        if not answered.get("routes") and prepared.model["vehicles"].height:
             raise InputError("the response has no routes; load the request alone")
         if verdict.broken_rules:
             shown = "\n  ".join(verdict.broken_rules[:_MOST_FAULTS_SHOWN])
@@ -47,5 +46,5 @@ def load_request(
     frames["plans"] = frames["plans"].with_columns(
         created_at=datetime.now(UTC), travel_source=pl.lit("a loaded response")
     )
-    frames["validation_errors"] = findings_table([*problem.warnings, *warnings])
+    frames["validation_errors"] = findings_table([*prepared.warnings, *warnings])
     return tables, Plan.from_tables(frames)

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -9,26 +10,34 @@ from google.maps.routeoptimization_v1 import types
 
 from ..model import build_model
 from ..model.objectives import objective_costs
+from ..modes import DETECT, TRANSFORM, VALIDATE_ONLY, plan_as_asked
 from ..plan import Plan
 from ..settings import DEFAULT_SETTINGS, Settings
-from ..stages import DETECT, Problem, assemble, check_places, measure, prepare, search, warnings_of
+from ..stages import NO_CONTROLS, PlannedModel, RunControls
 from ..travel import TravelSource
 from ..validation import Code, Finding, ValidationError, findings_table
 from .codec.messages import to_message
 from .codec.reading import Source, naming, read_request
 from .codec.shapes import Document
 from .mapping.response import plan_to_response, validation_errors
-from .mapping.to_tables import flatten
+from .preparing import check_places, prepare_request, require_travel
 from .refreshing import redrawn_routes
+
+# How long it takes to turn a plan into a response.
+_RESPONDING_S_PER_VISIT = 0.00007
 
 
 class Answer(NamedTuple):
-    """`plan` is None unless the model was solved. `findings` holds errors or warnings."""
+    """`findings` holds errors or warnings. `planned` is None unless the model was solved."""
 
     response: Document
     findings: Sequence[Finding]
     tables: dict[str, pl.DataFrame]
-    plan: Plan | None = None
+    planned: PlannedModel | None = None
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.planned.plan if self.planned else None
 
 
 def optimize_tours(
@@ -37,7 +46,7 @@ def optimize_tours(
     travel: TravelSource | None = None,
     timeout_s: float | None = None,
     workers: int | None = None,
-    seed: int = 0,
+    seed: int | None = 0,
 ) -> Any:
     """Solve an `OptimizeToursRequest`, and return an `OptimizeToursResponse`.
 
@@ -45,10 +54,11 @@ def optimize_tours(
     request that expects Google's roads, and `timeout_s` replaces the request's own. A wrong
     request raises `InputError`; if that is a `ValidationError`, its `findings` hold the codes.
     """
-    settings = Settings(timeout_s, workers=workers, seed=seed, started_at=time.monotonic())
+    controls = RunControls(started_at=time.monotonic())
+    settings = Settings.from_arguments(timeout_s=timeout_s, workers=workers, seed=seed)
     document = read_request(request)
     with naming(request):
-        response = answer(document, settings, travel).response
+        response = answer(document, settings, travel, controls).response
     return to_message(response, types.OptimizeToursResponse)
 
 
@@ -56,48 +66,52 @@ def request_to_tables(request: Source) -> dict[str, pl.DataFrame]:
     """The model tables of a valid request."""
     document = read_request(request)
     with naming(request):
-        tables, problem = prepare_request(document)
-        check_places(problem)
+        tables, prepared = prepare_request(document)
+        check_places(prepared)
     return tables
 
 
-def prepare_request(
-    request: Document, travel: TravelSource | None = None
-) -> tuple[dict[str, pl.DataFrame], Problem]:
-    tables, known = flatten(request)
-    return tables, prepare(build_model(tables), travel, as_request=True, known=known)
-
-
 def answer(
-    request: Document, settings: Settings = DEFAULT_SETTINGS, travel: TravelSource | None = None
+    request: Document,
+    settings: Settings = DEFAULT_SETTINGS,
+    travel: TravelSource | None = None,
+    controls: RunControls = NO_CONTROLS,
 ) -> Answer:
-    mode = request.get("solving_mode")
+    """Two of the API's modes report some errors in the response, where the others raise them."""
     try:
-        tables, problem = prepare_request(request, travel)
-        if mode in ("VALIDATE_ONLY", "TRANSFORM_AND_RETURN_REQUEST"):
-            check_places(problem)
-            extra = {} if mode == "VALIDATE_ONLY" else _transformed(request, tables)
-            return Answer(_reply(request) | extra, problem.warnings, tables)
-        if request.get("refresh_details_routes") and mode != DETECT:
-            response = _reply(request, problem.warnings) | {
-                "routes": redrawn_routes(request, problem)
-            }
-            return Answer(response, problem.warnings, tables)
-        legs = measure(problem)
-        result = search(problem, legs, settings)
-        plan = assemble(problem, legs, result, settings)
+        return _answer_or_raise(request, settings, travel, controls)
     except ValidationError as error:
+        mode = request.get("solving_mode")
         is_infeasible = mode == DETECT and all(
             finding.code == Code.INJECTED_SOLUTION_CONSTRAINED_ROUTE_PORTION_INFEASIBLE
             for finding in error.findings
         )
-        if mode != "VALIDATE_ONLY" and not is_infeasible:
+        if mode != VALIDATE_ONLY and not is_infeasible:
             raise
         return Answer(_reply(request, error.findings), error.findings, {})
-    if problem.solving_mode != "DEFAULT_SOLVE":
+
+
+def _answer_or_raise(
+    request: Document, settings: Settings, travel: TravelSource | None, controls: RunControls
+) -> Answer:
+    mode = request.get("solving_mode")
+    tables, prepared = prepare_request(request, travel)
+    if mode in (VALIDATE_ONLY, TRANSFORM):
+        check_places(prepared)
+        extra = _transformed(request, tables) if mode == TRANSFORM else {}
+        return Answer(_reply(request) | extra, prepared.warnings, tables)
+    if request.get("refresh_details_routes") and mode != DETECT:
+        routes = {"routes": redrawn_routes(request, prepared)}
+        return Answer(_reply(request, prepared.warnings) | routes, prepared.warnings, tables)
+
+    prepared = replace(prepared, travel=require_travel(prepared))
+    responding_s = _RESPONDING_S_PER_VISIT * prepared.model["visit_requests"].height
+    planned = plan_as_asked(prepared, settings, replace(controls, reserved_s=responding_s))
+    response = plan_to_response(planned.plan)
+    if mode == DETECT:
         # Outside the default mode, clients take any entry of this list for an error.
-        return Answer(plan_to_response(plan) | {"validation_errors": []}, problem.warnings, tables)
-    return Answer(plan_to_response(plan), warnings_of(problem, result), tables, plan)
+        return Answer(response | {"validation_errors": []}, planned.warnings, tables)
+    return Answer(response, planned.warnings, tables, planned)
 
 
 def _reply(request: Document, findings: Sequence[Finding] = ()) -> Document:

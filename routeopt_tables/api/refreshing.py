@@ -4,19 +4,20 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, repeat
 
 from ..replanning import injected_routes
-from ..stages import Problem, require_travel
+from ..stages import PreparedModel
 from ..travel.polylines import encode, joined
 from ..travel.source import Line
 from .codec.shapes import Document
 from .mapping.labels import resolve_labels
+from .preparing import require_travel
 
 
-def redrawn_routes(request: Document, problem: Problem) -> list[Document]:
+def redrawn_routes(request: Document, prepared: PreparedModel) -> list[Document]:
     """The given routes with new polylines, and all else as it was."""
     if request.get("interpret_injected_solutions_using_labels"):
         request = resolve_labels(request, [])
-    timed = [route for route in injected_routes(problem.model, "refresh") if route.visits]
-    lines = require_travel(problem).draw(problem.model, timed)
+    timed = [route for route in injected_routes(prepared.model, "refresh") if route.visits]
+    lines = require_travel(prepared).draw(prepared.model, timed)
     by_vehicle = {route.vehicle: legs for route, legs in zip(timed, lines, strict=True)}
     routes = []
     for route in request["refresh_details_routes"]:

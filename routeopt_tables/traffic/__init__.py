@@ -10,6 +10,4 @@ from .planning import safe_legs
 from .retiming import retime
 from .speeds import Speeds, speeds_of
 
-close_up = retime
-
-__all__ = ["Speeds", "close_up", "drive", "retime", "safe_legs", "speeds_of"]
+__all__ = ["Speeds", "drive", "retime", "safe_legs", "speeds_of"]

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import polars as pl
 
 from ..ingest import Scope
-from .storage import Storage
+from ..storage import Storage
 
 _SQL_TYPES: dict[object, str] = {
     pl.String: "VARCHAR",

@@ -5,10 +5,11 @@ from functools import cache
 
 import polars as pl
 
+from ..errors import Hint, Message
 from ..ingest import Batch, Clock, ReadOptions, Scope, Sheet, make_batch, type_sheets
+from ..storage import side_by_side
 from .layout import folder_of
 from .loads import current_files
-from .storage import side_by_side
 from .warehouse import Warehouse
 
 
@@ -20,7 +21,8 @@ def load_sheets(
     replace: bool = False,
 ) -> Batch:
     """Store all of the sheets or, if any is bad, none."""
-    config, read = warehouse.config, cache(warehouse.storage.read_table)
+    config = warehouse.config
+    read = cache(warehouse.storage.read_table)
 
     def stored(scope: Scope, name: str) -> pl.DataFrame | None:
         file = warehouse.inputs(scope).files.get(name)
@@ -30,12 +32,14 @@ def load_sheets(
     batch = make_batch(sheets, options)
     warehouse.store(batch, clock, replace)
     if kept := _earlier_rules(warehouse, batch):
-        batch.notices.append(f"loaded earlier, and still in force: {kept} (--replace drops them)")
+        batch.notices.append(
+            Message(f"loaded earlier, and still in force: {kept}", Hint("replace"))
+        )
     return batch
 
 
 def _earlier_rules(warehouse: Warehouse, batch: Batch) -> str:
-    """The tables that may speak of shipments or vehicles which the batch has just replaced."""
+    """The stored tables that may refer to shipments or vehicles which the batch has replaced."""
 
     def kept(scope: Scope) -> set[str]:
         return current_files(warehouse.storage, folder_of(*scope)).keys() - batch.tables[scope]

@@ -11,9 +11,9 @@ import polars as pl
 
 from ..ingest import Batch, Clock, Scope
 from ..schema import MODEL_TABLES
+from ..storage import Storage, side_by_side
 from .columns import note_columns
 from .layout import EVERY_REGION, FORMAT, ID, folder_of, new_id, region_key
-from .storage import Storage, side_by_side
 
 # These describe one fleet, so they never come from a wider scope than its `vehicles` does.
 FLEET_TABLES = tuple(name for name, t in MODEL_TABLES.items() if t.key[:1] == ("vehicle_id",))

@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -14,40 +14,24 @@ from .. import stages
 from ..errors import InputError, RunError
 from ..ingest import Clock, read_instant
 from ..model import build_model
+from ..modes import DEFAULT_SOLVE, plan_as_asked, solving_mode
 from ..plan import Plan
 from ..replanning import replan as inject
+from ..settings import Settings
 from ..solver import Progress
-from ..travel import GeodesicTravel, Legs, MatrixTravel, TravelSource
-from ..travel.roads import RoadTravel
+from ..stages import NO_CONTROLS, PlannedModel, PreparedModel, RunControls
+from ..travel import Legs
 from ..validation import Code, Finding, ValidationError, findings_table
-from .config import Settings
 from .layout import Partition
+from .publishing import RunResult, open_run, store_result
 from .runs import StoredRun
-from .search_note import note_search
 from .snapshot import Snapshot, require_table, take_snapshot
-from .stored_legs import LEG_FILES, read_legs, write_legs
+from .stored_legs import LEG_FILES, read_legs, store_legs
 from .warehouse import Warehouse
 
 
 class StoppedError(RunError):
     """The user ended the run before it had anything to publish."""
-
-
-@dataclass(frozen=True)
-class Oversight:
-    """What the process that runs a search adds to its settings.
-
-    `cores` serves where the settings name no workers. Setting `stop` ends the search with its best
-    plan so far.
-    """
-
-    cores: int | None = None
-    stop: threading.Event | None = None
-    on_progress: Callable[[Progress], None] | None = None
-    on_compile: Callable[[], None] | None = None
-
-
-UNWATCHED = Oversight()
 
 
 @dataclass(frozen=True)
@@ -61,85 +45,78 @@ class Replan:
 
 
 class Planning:
-    """A run on its way from inputs to a plan."""
+    """A run on its way from inputs to a plan. `warnings` are added to those of validation."""
 
-    def __init__(self, run: StoredRun, tables: Mapping[str, pl.DataFrame] | None = None) -> None:
+    def __init__(
+        self,
+        run: StoredRun,
+        tables: Mapping[str, pl.DataFrame] | None = None,
+        warnings: Sequence[Finding] = (),
+    ) -> None:
         self.run = run
         self.tables = run.inputs() if tables is None else tables
+        self._warnings = warnings
 
     @cached_property
-    def problem(self) -> stages.Problem:
-        model, travel = build_model(self.tables, self.run.day_start), travel_of(self.run.settings)
-        problem = stages.prepare(model, travel)
-        if problem.solving_mode != "DEFAULT_SOLVE":
+    def prepared(self) -> PreparedModel:
+        travel = stages.travel_of(self.run.settings)
+        prepared = stages.prepare(build_model(self.tables, self.run.day_start), travel)
+        if (mode := solving_mode(prepared.model)) != DEFAULT_SOLVE:
             raise InputError(
-                f"request_options asks for {problem.solving_mode}, which makes no plan to publish; "
+                f"request_options asks for {mode}, which makes no plan to publish; "
                 "remove solving_mode, or give the request to `routeopt solve`"
             )
-        if travel is not None and problem.travel is not travel:
+        warnings = [*prepared.warnings, *self._warnings]
+        if travel is not None and prepared.travel is not travel:
             message = f"The tables state their own travel, so {travel.description} is not used."
-            unused = Finding(Code.WARNING_NO_EFFECT, message)
-            return replace(problem, warnings=[*problem.warnings, unused])
-        return problem
+            warnings.append(Finding(Code.WARNING_NO_EFFECT, message))
+        return replace(prepared, warnings=warnings)
 
     @cached_property
     def legs(self) -> Legs:
-        return read_legs(self.run) or stages.measure(self.problem)
+        return read_legs(self.run) or stages.measure(self.prepared)
 
-    def validate(self) -> stages.Problem:
+    def validate(self) -> PreparedModel:
         with self._recording_errors():
-            return self.problem
+            return self.prepared
 
     def measure(self) -> Legs:
         with self._recording_errors():
-            legs = self.legs
-        follows_from_inputs = isinstance(self.problem.travel, GeodesicTravel | MatrixTravel)
-        if not follows_from_inputs and not self.run.has(LEG_FILES[-1]):
-            write_legs(self.run, legs)
-        return legs
+            store_legs(self.run, self.prepared.travel, self.legs)
+        return self.legs
 
-    def solve(self, oversight: Oversight = UNWATCHED) -> Plan:
-        """Search, and write the plan's tables. They show only once the run is published."""
+    def solve(self, controls: RunControls = NO_CONTROLS) -> Plan:
+        """Search, and store the result. It shows only once the run is published."""
         self.measure()
-        stated, stop = self.run.settings, oversight.stop or threading.Event()
+        stop = controls.stop or threading.Event()
         has_plan = False
 
         def on_progress(progress: Progress) -> None:
             nonlocal has_plan
             has_plan = has_plan or not stop.is_set()
-            if oversight.on_progress:
-                oversight.on_progress(progress)
+            if controls.on_progress:
+                controls.on_progress(progress)
 
-        settings = stages.Settings(
-            timeout_s=stated.timeout_s,
-            search_mode=stated.search_mode,
-            workers=stated.workers or oversight.cores,
-            seed=stated.seed or 0,
-            stop=stop,
-            on_progress=on_progress,
-            on_compile=oversight.on_compile,
-        )
         with self._recording_errors():
-            plan = self.search(settings)
+            planned = self.plan(replace(controls, stop=stop, on_progress=on_progress))
         if stop.is_set() and not has_plan:
             raise StoppedError("the run was stopped before its search had a first plan")
-        self.run.write_outputs(plan.tables | {"capacities": self.problem.model["load_limits"]})
-        note_search(self.run, was_stopped=stop.is_set())
-        return plan
+        store_result(self.run, self.tables, RunResult.of(planned, was_stopped=stop.is_set()))
+        return planned.plan
 
-    def search(self, settings: stages.Settings) -> Plan:
+    def plan(self, controls: RunControls) -> PlannedModel:
+        """Make the plan, and store nothing. The timeout starts once the legs are measured."""
         legs = self.legs
-        settings = replace(settings, started_at=time.monotonic())
-        result = stages.search(self.problem, legs, settings)
-        return stages.assemble(self.problem, legs, result, settings)
+        controls = replace(controls, started_at=time.monotonic())
+        return plan_as_asked(self.prepared, self.run.settings, controls, legs)
 
     def fork(self, keep_legs: bool) -> "Planning":
-        """A twin of this run with no results, as only one process may write to a run's folder."""
-        return Planning(self.run.fork(LEG_FILES if keep_legs else ()), self.tables)
+        """A copy of this run with no results, as only one process may write to a run's folder."""
+        return Planning(self.run.fork(LEG_FILES if keep_legs else ()), self.tables, self._warnings)
 
     @contextmanager
     def _recording_errors(self) -> Iterator[None]:
-        """Publish what validation found, beside the plan that stays current."""
+        """Publish the errors of validation as a failed run. The current plan stays."""
         try:
             yield
         except ValidationError as error:
@@ -152,37 +129,12 @@ class Planning:
 def begin_run(
     warehouse: Warehouse, partition: Partition, settings: Settings, replan: Replan | None = None
 ) -> Planning:
-    """Fix a partition's present inputs in a new run's folder."""
+    """Start a run, with a copy of the partition's tables as they are now."""
     snapshot = take_snapshot(warehouse, partition, compact=True)
     if snapshot.tables["shipments"].height:
         require_table(snapshot.inputs, "vehicles", partition)
     tables = snapshot.tables if replan is None else _with_earlier_plan(warehouse, snapshot, replan)
-    return open_run(warehouse, snapshot, tables, settings)
-
-
-def open_run(
-    warehouse: Warehouse,
-    snapshot: Snapshot,
-    tables: Mapping[str, pl.DataFrame],
-    settings: Settings,
-    scenario: str | None = None,
-) -> Planning:
-    """A new run of `tables`, which were derived from a snapshot."""
-    warehouse.prepare()
-    run = warehouse.new_run(snapshot.partition, snapshot.inputs, snapshot.timezone, settings)
-    run = replace(run, scenario=scenario)
-    is_unchanged = "matrices" in tables and tables["matrices"] is snapshot.tables.get("matrices")
-    copied = {"matrices": snapshot.inputs.files["matrices"].path} if is_unchanged else {}
-    run.write_inputs(tables, copied)
-    return Planning(run, tables)
-
-
-def travel_of(settings: Settings) -> TravelSource | None:
-    if settings.geodesic_meters_per_second:
-        return GeodesicTravel(settings.geodesic_meters_per_second)
-    if settings.osrm or settings.osm:
-        return RoadTravel(settings.osrm, osm=settings.osm)
-    return None
+    return Planning(open_run(warehouse, snapshot, tables, settings), tables)
 
 
 def _with_earlier_plan(
@@ -194,5 +146,5 @@ def _with_earlier_plan(
     moment: datetime | None = None
     if replan.freeze_before is not None:
         clock = Clock(snapshot.timezone)
-        moment = read_instant(replan.freeze_before, "--freeze-before", snapshot.partition[0], clock)
+        moment = read_instant(replan.freeze_before, "freeze_before", snapshot.partition[0], clock)
     return inject(snapshot.tables, earlier.inputs(), earlier.plan(), moment)

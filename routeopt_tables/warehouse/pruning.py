@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from itertools import groupby
 
+from ..storage import Storage
 from .layout import ID, time_of
 from .loads import RESET, current_files, files_in
 from .runs import Record, records_of
-from .storage import Storage
 
 # Files with no record may belong to a process that is still at work.
 UNFINISHED_GRACE = timedelta(days=2)
@@ -17,7 +17,7 @@ UNFINISHED_GRACE = timedelta(days=2)
 
 @dataclass
 class Prunable:
-    """Paths in the order in which they may go: a record always before what it vouches for."""
+    """Paths in a safe order of removal: each record comes before the files that it refers to."""
 
     runs: list[tuple[str, str]] = field(default_factory=list)
     inputs: list[str] = field(default_factory=list)
@@ -28,10 +28,10 @@ class Prunable:
             storage.remove(path)
 
 
-def find_prunable(storage: Storage, keep: int, older_than: timedelta) -> Prunable:
-    """What was replaced over `older_than` ago, but for each partition's last `keep` past plans."""
-    now = datetime.now(UTC)
-    replaced_by, abandoned_by = now - older_than, now - UNFINISHED_GRACE
+def find_prunable(storage: Storage, keep: int, older_than: timedelta, now: datetime) -> Prunable:
+    """What was replaced more than `older_than` ago, except each partition's last `keep` plans."""
+    replaced_by = now - older_than
+    abandoned_by = now - UNFINISHED_GRACE
     found = Prunable()
     for day in storage.names("runs"):
         records = sorted(records_of(storage, day), key=lambda record: record.region_key)
@@ -69,7 +69,7 @@ def find_prunable(storage: Storage, keep: int, older_than: timedelta) -> Prunabl
 def _replaced_runs(
     storage: Storage, records: list[Record], keep: int, replaced_by: datetime
 ) -> Iterator[Record]:
-    """Of one partition's records, oldest first, those that a later one of their kind replaced."""
+    """The records that a later one of the same kind has replaced. `records` are oldest first."""
     kinds = [
         storage.read_json(record.path)["scenario"] if record.status == "scenario" else None
         for record in records

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 import duckdb
 
 from ..errors import InputError, RunError
+from ..storage import ObjectStore
 from .catalog import catalog_script, sql_files
 from .layout import Partition, region_key
-from .storage import ObjectStore
 from .warehouse import Warehouse
 
 _LISTS_VIEWS = re.compile(r"\b(show|pragma|information_schema|duckdb_\w+|query\w*|pg_\w+)\b")

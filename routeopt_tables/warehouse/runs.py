@@ -1,22 +1,22 @@
-"""Runs. Each writes a folder of its own, and then one record whose name says what it is."""
+"""Stored runs. Each writes its own folder, and then one record that makes it visible."""
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, replace
 from datetime import UTC, date, datetime
 from importlib.metadata import version
 from typing import Literal, NamedTuple
 
 import polars as pl
 
-from ..errors import RunError
+from ..errors import InputError, RunError
 from ..ingest import Clock
 from ..schema import MODEL_TABLES, PLAN_TABLES
 from ..schema.warehouse import CAPACITIES
+from ..settings import Settings
+from ..storage import Storage
 from ..travel.roads import without_secrets
-from .config import Settings
 from .layout import FORMAT, ID, Partition, folder_of, new_id, region_key
-from .storage import Storage
 
 Status = Literal["plan", "scenario", "failed"]
 
@@ -26,7 +26,7 @@ _RECORD = re.compile(rf"([\w-]+)\.({ID})\.([\d-]+)\.(\w+)\.(plan|scenario|failed
 
 
 class Record(NamedTuple):
-    """Records sort by the age of their inputs first, so older inputs never displace newer."""
+    """Records sort by their inputs first, so a plan of older inputs never becomes current."""
 
     inputs_rank: str
     run_id: str
@@ -63,8 +63,11 @@ class StoredRun:
     @classmethod
     def open(cls, storage: Storage, folder: str) -> "StoredRun":
         stated = storage.read_json(f"{folder}/run.json")
-        # A later release of the same format may know more settings.
-        known = stated["settings"].keys() & {field.name for field in fields(Settings)}
+        try:
+            # This passes over the settings that only a later release of the same format knows.
+            settings = Settings.from_mapping(stated["settings"])
+        except InputError as error:
+            raise RunError(f"{storage.url(folder)}/run.json is damaged ({error})") from None
         return cls(
             storage,
             Partition(date.fromisoformat(stated["service_date"]), stated["region"]),
@@ -72,7 +75,7 @@ class StoredRun:
             stated["inputs_rank"],
             stated["inputs_version"],
             stated["timezone"],
-            Settings(**{name: stated["settings"][name] for name in known}),
+            settings,
             stated["scenario"],
         )
 
@@ -106,7 +109,7 @@ class StoredRun:
         return self.storage.exists(f"{self.folder}/{name}")
 
     def write_inputs(self, tables: Mapping[str, pl.DataFrame], copied: Mapping[str, str]) -> None:
-        """Open the run's folder. `copied` gives the paths of tables that are stored already."""
+        """Start the run's folder. `copied` maps a table to a stored file that holds it."""
         always = {name: _bare(name) for name in ("shipments", "vehicles")}
         for name, frame in (always | dict(tables)).items():
             if name in copied:
@@ -133,7 +136,9 @@ class StoredRun:
         stored = self.storage.names(self.folder)
         if missing := [name for name in OUTPUT_TABLES if f"{name}.parquet" not in stored]:
             raise RunError(f"run {self.run_id} has no {missing[0]} to publish; run it again")
-        status: Status = "failed" if failed else "scenario" if self.scenario else "plan"
+        status: Status = "scenario" if self.scenario else "plan"
+        if failed:
+            status = "failed"
         day, region = self.partition
         parts = (region_key(region), self.run_id, self.inputs_rank, self.inputs_version, status)
         self.storage.write_json(f"records/{day}/{'.'.join(parts)}.json", self._manifest())
@@ -165,6 +170,18 @@ class StoredRun:
             "settings": asdict(self.settings) | {"osrm": without_secrets(self.settings.osrm)},
             "scenario": self.scenario,
         }
+
+
+def with_secrets(stored: Settings, *others: Settings) -> Settings:
+    """Stored settings hold no password or key. Take them from `others` of the same OSRM server."""
+    for other in others:
+        if other.osrm and _by_mode(without_secrets(other.osrm)) == _by_mode(stored.osrm):
+            return replace(stored, osrm=other.osrm)
+    return stored
+
+
+def _by_mode(osrm: str | dict[str, str] | None) -> dict[str, str] | None:
+    return {"driving": osrm} if isinstance(osrm, str) else osrm
 
 
 def _bare(name: str) -> pl.DataFrame:

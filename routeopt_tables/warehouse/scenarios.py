@@ -5,16 +5,27 @@ from collections.abc import Mapping
 import duckdb
 import polars as pl
 
-from ..errors import InputError
+from ..errors import Hint, InputError, Message
 from ..ingest import Clock, ReadOptions, read_data, table_named, typed_tables
 from ..ingest.sheet import ROW
-from .config import Settings
+from ..settings import Settings
+from ..stages import travel_of
+from ..validation import Code, Finding
 from .layout import Partition
-from .planning import Planning, open_run
+from .past_settings import is_loaded_response, past_settings, unstated_travel, unstored_roads
+from .planning import Planning
+from .publishing import open_run
+from .runs import StoredRun, with_secrets
 from .snapshot import Snapshot, take_snapshot
 from .warehouse import Warehouse
 
 MAX_NAME_LENGTH = 200
+
+_UNKNOWN_TRAVEL = Finding(
+    Code.WARNING_DEFAULT_TRAVEL,
+    "The current plan is a loaded response, whose source of travel is not known. This scenario "
+    "has its own, so the figures can differ even where the tables do not.",
+)
 
 
 def begin_scenario(
@@ -24,7 +35,7 @@ def begin_scenario(
     queries: Mapping[str, str],
     settings: Settings,
 ) -> Planning:
-    """A run in which each query's result stands for the table of its key."""
+    """Start a run in which the result of each query replaces the table named by its key."""
     if not 0 < len(name) <= MAX_NAME_LENGTH:
         raise InputError(f"give the scenario a name of 1 to {MAX_NAME_LENGTH} characters")
     snapshot = take_snapshot(warehouse, partition)
@@ -38,16 +49,30 @@ def begin_scenario(
     options = ReadOptions(service_date=partition.service_date, region=partition.region, keep=kept)
     changed, _, _ = typed_tables(results, options, Clock(snapshot.timezone))
     tables = _without_missing_vehicles(snapshot.tables | changed, snapshot.tables)
-    # A fair comparison searches and travels as the current plan did.
-    settings = settings.over(_usual_settings(warehouse, partition))
-    return open_run(warehouse, snapshot, tables, settings, scenario=name)
+
+    usual = warehouse.config.settings_of(partition.region)
+    warnings = []
+    if warehouse.current_record(partition) is not None:
+        # For a fair comparison, search and travel as the current plan did.
+        current = warehouse.current_run(partition)
+        usual = with_secrets(past_settings(current), usual).over(usual)
+        if not settings.names_travel:
+            _require_same_roads(current, usual)
+            if is_loaded_response(current) and unstated_travel(current):
+                warnings.append(_UNKNOWN_TRAVEL)
+    run = open_run(warehouse, snapshot, tables, settings.over(usual), scenario=name)
+    return Planning(run, tables, warnings)
 
 
-def _usual_settings(warehouse: Warehouse, partition: Partition) -> Settings:
-    configured = warehouse.config.settings_of(partition.region)
-    if warehouse.current_record(partition) is None:
-        return configured
-    return warehouse.current_run(partition).settings.with_secrets_of(configured).over(configured)
+def _require_same_roads(current: StoredRun, usual: Settings) -> None:
+    if roads := unstored_roads(current):
+        travel = travel_of(usual)
+        if travel is None or travel.description != roads:
+            message = (
+                f"the current plan travelled on {roads}, but the release that stored it kept no "
+                "settings; give the scenario a source of travel"
+            )
+            raise InputError(Message(message, Hint("travel")))
 
 
 def _result(snapshot: Snapshot, table: str, query: str) -> pl.DataFrame:
@@ -68,7 +93,7 @@ def _result(snapshot: Snapshot, table: str, query: str) -> pl.DataFrame:
 def _without_missing_vehicles(
     tables: dict[str, pl.DataFrame], before: Mapping[str, pl.DataFrame]
 ) -> dict[str, pl.DataFrame]:
-    """Other tables may name a vehicle that the scenario drops, so it stays, marked as ignored."""
+    """Put back the vehicles that a query dropped, as ignored ones: other tables may name them."""
     if "vehicles" not in before:
         return tables
     gone = before["vehicles"].join(tables["vehicles"], "vehicle_id", "anti", maintain_order="left")

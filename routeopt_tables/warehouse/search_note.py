@@ -1,4 +1,4 @@
-"""Which search made a run's plan, and whether it ran its course. A replay needs to know."""
+"""Which version of the search made a run's plan, and whether it was stopped early."""
 
 import hashlib
 from functools import cache
@@ -10,7 +10,7 @@ from .. import solver
 from .runs import StoredRun
 
 _NOTE = "search.json"
-# Their arithmetic and random numbers are part of the search's path.
+# Another version of any of these may give other arithmetic or random numbers.
 _LIBRARIES = ("numba", "numpy", "ortools")
 
 
@@ -33,6 +33,9 @@ def note_search(run: StoredRun, was_stopped: bool) -> None:
     run.storage.write_json(f"{run.folder}/{_NOTE}", note._asdict())
 
 
-def read_search_note(run: StoredRun) -> SearchNote:
+def read_search_note(run: StoredRun) -> SearchNote | None:
+    """None for a loaded response, and for a plan that release 0.1.0 stored from a batch."""
+    if not run.has(_NOTE):
+        return None
     note = run.storage.read_json(f"{run.folder}/{_NOTE}")
     return SearchNote(*(note[name] for name in SearchNote._fields))

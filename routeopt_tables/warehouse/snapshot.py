@@ -26,7 +26,10 @@ class Snapshot:
 
 
 def take_snapshot(warehouse: Warehouse, partition: Partition, compact: bool = False) -> Snapshot:
-    """Raises `InputError` if the day's shipments never arrived. `compact` concerns `matrices`."""
+    """Raises `InputError` if the day's shipments never arrived.
+
+    With `compact`, the text of `matrices` is read as categories, to save memory.
+    """
     day, region = partition
     inputs = warehouse.require().inputs(partition)
     require_table(inputs, "shipments", partition)

@@ -5,17 +5,24 @@ from dataclasses import fields
 import numpy as np
 import polars as pl
 
-from ..travel import Legs
+from ..travel import GeodesicTravel, Legs, MatrixTravel, TravelSource
 from .runs import StoredRun
 
-# The second is written last, and so tells that both are there.
+# The second is written last, so if it exists, both do.
 LEG_FILES = ("legs.parquet", "leg_indices.parquet")
 
 _CELLS = ("duration_s", "distance_m")
 _INDICES = [field.name for field in fields(Legs) if field.name not in _CELLS]
 
 
-def write_legs(run: StoredRun, legs: Legs) -> None:
+def has_legs(run: StoredRun) -> bool:
+    return run.has(LEG_FILES[-1])
+
+
+def store_legs(run: StoredRun, travel: TravelSource | None, legs: Legs) -> None:
+    """Store the legs, unless they are stored already or follow from the inputs and settings."""
+    if isinstance(travel, GeodesicTravel | MatrixTravel) or has_legs(run):
+        return
     cells = pl.DataFrame({name: np.ravel(getattr(legs, name)) for name in _CELLS})
     arrays = {name: getattr(legs, name) for name in _INDICES} | {"shape": legs.duration_s.shape}
     indices = pl.DataFrame(
@@ -27,7 +34,7 @@ def write_legs(run: StoredRun, legs: Legs) -> None:
 
 
 def read_legs(run: StoredRun) -> Legs | None:
-    if not run.has(LEG_FILES[-1]):
+    if not has_legs(run):
         return None
     cells, indices = (run.storage.read_table(f"{run.folder}/{name}") for name in LEG_FILES)
     arrays = indices.row(0, named=True)

@@ -9,20 +9,22 @@ from functools import cached_property
 
 import polars as pl
 
-from ..errors import InputError, RunError
+from ..errors import Hint, InputError, Message, RunError
 from ..ingest import Batch, Clock, Scope
-from ..model import build_model
 from ..schema import MODEL_TABLES
 from ..schema.warehouse import REJECTED_ROWS
+from ..settings import Settings
+from ..storage import ObjectStore, Storage, open_storage, side_by_side
 from .catalog import catalog_script
-from .config import CONFIG_FILE, Config, Settings, parse_config
+from .config import CONFIG_FILE, Config, parse_config
 from .layout import EVERY_DATE, FORMAT, FORMAT_FILE, ID, Partition, folder_of, new_id, region_key
 from .loads import Inputs, current_inputs, loaded_keys, store_load
 from .runs import Record, StoredRun, records_of
-from .storage import Storage, open_storage, side_by_side
 
-# A region that had orders on one of so many days before is missed if it sends none.
+# A region is expected to send orders if it did on any of this many days before.
 RECENT_DAYS = 7
+# A bucket's client tries again for minutes, which is worth it only once the bucket has answered.
+FIRST_ANSWER_S = 10
 
 
 class Warehouse:
@@ -34,6 +36,8 @@ class Warehouse:
     @cached_property
     def storage(self) -> Storage:
         storage = open_storage(self.location)
+        if isinstance(storage, ObjectStore):
+            storage.require_answer(FORMAT_FILE, FIRST_ANSWER_S)
         if storage.exists(FORMAT_FILE):
             stated = storage.read_json(FORMAT_FILE)
             found = stated.get("format") if isinstance(stated, dict) else None
@@ -55,15 +59,17 @@ class Warehouse:
     def require(self) -> "Warehouse":
         """Refuse a place where nothing was ever loaded."""
         if not self.storage.exists(FORMAT_FILE):
-            raise InputError(
-                f"there is no warehouse at {self.location}; name yours with --warehouse, or start "
-                "one with `routeopt load` or `routeopt demo`"
+            message = (
+                f"there is no warehouse at {self.location}; name another, or start one with "
+                "`routeopt load` or `routeopt demo`"
             )
+            raise InputError(Message(message, Hint("warehouse")))
         return self
 
     def prepare(self) -> None:
         """Start the warehouse if need be, and bring its catalog up to this release."""
-        storage, script = self.storage, catalog_script().encode()
+        storage = self.storage
+        script = catalog_script().encode()
         try:
             storage.read_table("empty.parquet")
         except RunError:  # absent or damaged, and every view reads it
@@ -112,7 +118,7 @@ class Warehouse:
     def store_whole(
         self, partition: Partition, tables: Mapping[str, pl.DataFrame], timezone: str | None
     ) -> Inputs:
-        """Store tables as all that a partition has, with no standing table but `places` showing."""
+        """Replace all of a partition's tables. Empty tables hide the standing ones but `places`."""
         standing = self.inputs(Scope(None, partition.region)).files.keys() - {"places"}
         hidden = {
             name: MODEL_TABLES[name].empty().select(MODEL_TABLES[name].key or pl.all())
@@ -130,16 +136,10 @@ class Warehouse:
         plan_tables: Mapping[str, pl.DataFrame],
         timezone: str | None = None,
     ) -> StoredRun:
-        """Store a model together with a plan that was made elsewhere, and make it current."""
-        inputs = self.store_whole(partition, tables, timezone)
-        zone = timezone or self.config.clock_of(partition.region).timezone or "UTC"
-        run = self.new_run(partition, inputs, zone, Settings())
-        copied = {"matrices": inputs.files["matrices"].path} if "matrices" in tables else {}
-        run.write_inputs(tables, copied)
-        fleet = {name: tables[name] for name in ("vehicles", "load_limits") if name in tables}
-        run.write_outputs({**plan_tables, "capacities": build_model(fleet)["load_limits"]})
-        run.publish()
-        return run
+        from .publishing import Plan, RunResult, publish_with_tables
+
+        result = RunResult(Plan.from_tables(plan_tables))
+        return publish_with_tables(self, partition, tables, timezone, Settings(), result)
 
     def new_run(
         self, partition: Partition, inputs: Inputs, timezone: str, settings: Settings

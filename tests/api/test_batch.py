@@ -2,6 +2,7 @@ import json
 import os
 import time
 from dataclasses import replace
+from types import SimpleNamespace
 
 import dagster as dg
 import pytest
@@ -9,12 +10,12 @@ import pytest
 from routeopt_pipelines import request_folder
 from routeopt_pipelines.resources import RouteoptResource
 from routeopt_tables import InputError
-from routeopt_tables.api import uris
 from routeopt_tables.api.batch.jobs import Job, jobs_at
 from routeopt_tables.api.batch.pool import Work, run_batch
 from routeopt_tables.api.codec.reading import read_request
 from routeopt_tables.api.codec.writing import request_bytes
 from routeopt_tables.settings import Settings
+from routeopt_tables.storage import addresses
 from tests.api.dying import process_id_or_death
 from tests.api.town import changed, road, save, town
 from tests.pipelines.cli.test_requests import routeopt
@@ -57,6 +58,7 @@ def test_a_rerun_skips_only_what_is_up_to_date(tmp_path):
     assert [WORK(*jobs_at(str(tmp_path))).state for _ in range(2)] == ["solved", "skipped"]
     os.utime(request, (time.time() + 60,) * 2)
     assert WORK(*jobs_at(str(tmp_path))).state == "solved"
+    judge(road(), tmp_path / "a.response.json")
 
 
 def test_a_batch_request_names_files_relative_to_itself(tmp_path):
@@ -83,16 +85,16 @@ def test_a_wrong_batch_is_refused_whole(tmp_path, models, message):
 @pytest.mark.parametrize("store", ["s3_bucket", "gs_bucket"])
 def test_object_stores_hold_requests_and_responses(request, store):
     folder = f"{request.getfixturevalue(store)}/batch"
-    uris.write(f"{folder}/a.json", json.dumps(road()).encode())
-    uris.write(f"{folder}/bad.json", json.dumps(BAD).encode())
+    addresses.write(f"{folder}/a.json", json.dumps(road()).encode())
+    addresses.write(f"{folder}/bad.json", json.dumps(BAD).encode())
     assert [WORK(job).state for job in jobs_at(folder)] == ["solved", "failed"]
     assert [WORK(job).state for job in jobs_at(folder)] == ["skipped", "failed"]
-    assert [file.name for file in uris.files_in(folder)] == [
+    assert [file.name for file in addresses.files_in(folder)] == [
         "a.json",
         "a.response.json",
         "bad.json",
     ]
-    judge(road(), uris.read(f"{folder}/a.response.json"))
+    judge(road(), addresses.read(f"{folder}/a.response.json"))
     absent = replace(jobs_at(folder)[0], source=f"{folder}/absent.json", target=f"{folder}/x")
     assert "no such object" in WORK(absent).detail
 
@@ -104,7 +106,9 @@ def test_a_process_serves_many_models_and_one_that_dies_fails_alone():
     assert outcomes[0].detail == outcomes[1].detail != outcomes[3].detail
 
 
-def test_the_sensor_runs_each_dropped_file_once(tmp_path):
+def test_the_sensor_runs_each_dropped_file_once(tmp_path, monkeypatch):
+    now = time.time()
+    monkeypatch.setattr(request_folder, "time", SimpleNamespace(time=lambda: now))
     folder, instance = tmp_path / "inbox", dg.DagsterInstance.ephemeral()
     sensor = request_folder.request_folder_sensor(str(folder))
     cursors = [None]
@@ -115,7 +119,7 @@ def test_the_sensor_runs_each_dropped_file_once(tmp_path):
         return result.run_requests
 
     def drop(document, age_s):
-        os.utime(save(folder / "north.json", document), (time.time() - age_s,) * 2)
+        os.utime(save(folder / "north.json", document), (now - age_s,) * 2)
 
     assert tick() == []
     drop(road(), age_s=0)
@@ -125,7 +129,7 @@ def test_the_sensor_runs_each_dropped_file_once(tmp_path):
     resources = {"routeopt": RouteoptResource(warehouse=str(tmp_path / "warehouse"))}
     sensor.job.execute_in_process(run.run_config, instance, resources=resources)
     judge(road(), response := folder / "north.response.json")
-    os.utime(response, (time.time() - 90,) * 2)
+    os.utime(response, (now - 90,) * 2)
     assert tick() == []
     drop(road(), age_s=60)
     assert [again.run_key for again in tick()] == [run.run_key]

@@ -66,7 +66,9 @@ def test_a_huge_matrix_value_means_unreachable(solve):
 
 
 def test_a_request_for_roads_is_told_its_choices(solve):
-    with pytest.raises(InputError, match=r"(?s)--geodesic.*--osrm.*duration_distance_matrices"):
+    with pytest.raises(
+        InputError, match=r"straight lines.*OpenStreetMap.*duration_distance_matrices"
+    ):
         solve(town(geodesic=False))
     assert solve(town(geodesic=False) | {"solvingMode": "VALIDATE_ONLY"}) == {}
 

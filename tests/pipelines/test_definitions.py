@@ -7,7 +7,6 @@ from routeopt_pipelines import build_definitions, cores
 from routeopt_pipelines.partitions import REGIONS, key_of
 from routeopt_tables import stages
 from routeopt_tables.schema import PLAN_TABLES
-from routeopt_tables.warehouse import planning
 from tests.desk import NORTH, SHIPMENTS
 
 # Dagster warns of its own arguments and tags.
@@ -97,7 +96,7 @@ def test_a_run_that_was_given_up_publishes_nothing(desk, instance, monkeypatch):
 def test_a_password_reaches_later_steps_but_no_stored_file(desk, instance, monkeypatch):
     desk.load_day()
     url, asked = "http://me:sesame@127.0.0.1:1/?key=sesame", []
-    monkeypatch.setattr(planning, "travel_of", lambda settings: asked.append(settings.osrm))
+    monkeypatch.setattr(stages, "travel_of", lambda settings: asked.append(settings.osrm))
     definitions = build_definitions(desk.location, osrm=url)
     materialise(definitions, instance, "requests")
     materialise(definitions, instance, "matrices", "solution", "plans")

@@ -18,8 +18,13 @@ QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 
 class Sensor:
-    def __init__(self, desk, instance):
-        self.definitions, self.instance = build_definitions(desk.location), instance
+    def __init__(self, desk, instance, **limits):
+        self.definitions = build_definitions(desk.location)
+        self.instance = instance
+        self.sensor = self.definitions.resolve_sensor_def("warehouse_changes")
+        if limits:
+            job = self.definitions.resolve_job_def("check_plan")
+            self.sensor = sensors.warehouse_sensor(job, job.partitions_def, (), **limits)
         self.cursor = None
 
     def tick(self):
@@ -30,7 +35,7 @@ class Sensor:
             definitions=self.definitions,
             resources=self.definitions.resources,
         ) as context:
-            result = self.definitions.resolve_sensor_def("warehouse_changes").evaluate_tick(context)
+            result = self.sensor.evaluate_tick(context)
         for event in result.asset_events:
             self.instance.report_runless_asset_event(event)
         self.cursor = result.cursor
@@ -55,11 +60,8 @@ def test_it_adds_regions_and_reports_plans_and_stale_ones(desk, instance):
     assert sensor.tick() == [partition] and not sensor.is_fresh(partition)
 
 
-def test_what_one_tick_cannot_report_waits_and_a_damaged_plan_holds_up_no_other(
-    desk, instance, monkeypatch
-):
+def test_what_one_tick_cannot_report_waits_and_a_damaged_plan_holds_up_no_other(desk, instance):
     damaged, *others = [publish(desk, partition=Partition(TOMORROW, region)) for region in "abc"]
     Path(desk.location, damaged.folder, "visits.parquet").write_bytes(b"PAR1")
-    monkeypatch.setattr(sensors, "_MOST_EVENTS", 1)
-    sensor = Sensor(desk, instance)
+    sensor = Sensor(desk, instance, most_events=1)
     assert [sensor.tick() for _ in range(3)] == [*([run.partition] for run in others), []]

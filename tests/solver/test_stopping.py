@@ -7,8 +7,8 @@ import pytest
 
 from routeopt_tables.api.codec.reading import read_request
 from routeopt_tables.api.optimize import answer
-from routeopt_tables.settings import Settings
 from routeopt_tables.solver import search
+from routeopt_tables.stages import RunControls
 from tests.api.town import town as town_request
 from tests.solver.solving import solved, town
 
@@ -64,9 +64,9 @@ def test_a_stop_event_returns_the_best_plan_so_far():
 def test_a_search_that_is_stopped_before_its_first_plan_warns_of_what_it_skips():
     stop = threading.Event()
     request = read_request(town_request())
-    assert not answer(request, Settings(stop=stop)).findings
+    assert not answer(request, controls=RunControls(stop=stop)).findings
     stop.set()
-    stopped = answer(request, Settings(stop=stop))
+    stopped = answer(request, controls=RunControls(stop=stop))
     assert stopped.response["skipped_shipments"]
     assert [finding.code for finding in stopped.findings] == [91008]
     assert [error["code"] for error in stopped.response["validation_errors"]] == [91008]

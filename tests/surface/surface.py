@@ -17,8 +17,8 @@ from routeopt_tables.api.service.methods import METHODS
 from routeopt_tables.api.service.rest import rest_app
 from routeopt_tables.ingest import Clock
 from routeopt_tables.schema import MODEL_TABLES
+from routeopt_tables.settings import Settings
 from routeopt_tables.validation import Code, Finding
-from routeopt_tables.warehouse import Settings
 from routeopt_tables.warehouse.query import connect
 from tests.desk import Desk
 from tests.manual import product_files

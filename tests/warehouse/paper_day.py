@@ -12,7 +12,10 @@ import polars as pl
 
 from routeopt_tables import stages
 from routeopt_tables.model import TimedRoute, build_model
+from routeopt_tables.plan import Plan
+from routeopt_tables.settings import Settings
 from routeopt_tables.solver import SearchResult
+from routeopt_tables.warehouse.publishing import RunResult, publish_with_tables
 from tests.desk import NORTH, ZONE
 
 _LEGS = {("depot", "mill"): (3600, 30), ("mill", "inn"): (1800, 20), ("depot", "inn"): (1200, 10)}
@@ -77,10 +80,11 @@ def tables():
 
 
 def plan_of(routes=(ROUTE,)):
-    problem = stages.prepare(build_model(tables(), at(1)))
+    prepared = stages.prepare(build_model(tables(), at(1)))
     result = SearchResult(routes, cost=0, workers=1, work=0, solve_s=0, progress=())
-    return stages.assemble(problem, stages.measure(problem), result).tables
+    return stages.assemble(prepared, stages.measure(prepared), result).plan.tables
 
 
 def publish(desk, plan=None, partition=NORTH):
-    return desk.warehouse.publish_finished(partition, tables(), plan or plan_of(), ZONE)
+    result = RunResult(Plan.from_tables(plan or plan_of()))
+    return publish_with_tables(desk.warehouse, partition, tables(), ZONE, Settings(), result)

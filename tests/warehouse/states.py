@@ -1,7 +1,10 @@
 """Runs without Dagster, and what a reader sees."""
 
-from routeopt_tables.warehouse import Settings
+from datetime import UTC, datetime, timedelta
+
+from routeopt_tables.settings import Settings
 from routeopt_tables.warehouse.planning import begin_run
+from routeopt_tables.warehouse.pruning import UNFINISHED_GRACE, find_prunable
 from routeopt_tables.warehouse.query import connect
 from tests.desk import NORTH, SHIPMENTS
 
@@ -24,6 +27,13 @@ def finish(planning):
     planning.solve()
     planning.run.publish()
     return planning.run.run_id
+
+
+def prune_later(desk, keep=0, older_than_days=0):
+    """Prune as on a day when unfinished files count as abandoned."""
+    storage = desk.warehouse.storage
+    later = datetime.now(UTC) + UNFINISHED_GRACE
+    find_prunable(storage, keep, timedelta(older_than_days), later).remove(storage)
 
 
 def state(desk):

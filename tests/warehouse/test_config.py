@@ -3,7 +3,7 @@ from datetime import time
 import pytest
 
 from routeopt_tables import InputError
-from routeopt_tables.warehouse import Settings
+from routeopt_tables.settings import Settings
 from routeopt_tables.warehouse.config import parse_config
 
 TEXT = """

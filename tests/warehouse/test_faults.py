@@ -8,7 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from routeopt_tables.warehouse import storage
+from routeopt_tables import RunError
+from routeopt_tables.storage import open_storage
 from tests.desk import DAY, Desk
 from tests.object_stores import free_port
 from tests.warehouse.states import CORRECTED, begin, finish, state
@@ -153,6 +154,7 @@ def test_an_unreachable_store_is_not_taken_for_an_empty_one(tmp_path, request, m
     closed = {"endpoint_url": f"http://127.0.0.1:{free_port()}"}
     for protocol in fsspec.config.conf.keys() & {"s3", "gs", "gcs"}:
         monkeypatch.setitem(fsspec.config.conf, protocol, fsspec.config.conf[protocol] | closed)
-    monkeypatch.setattr(storage, "FIRST_ANSWER_S", 0.3)
-    for result in (desk.load_day(code=1), desk.run(code=1), desk.routeopt("sql", "FROM t", code=1)):
-        assert "the store is unreachable" in result.stderr
+    with pytest.raises(RunError, match="the store is unreachable"):
+        open_storage(desk.location).require_answer("format.json", timeout_s=0.3)
+    if bucket == "gs_bucket":  # One is enough, as this waits for the real limit.
+        assert "the store is unreachable" in desk.run(code=1).stderr

@@ -5,15 +5,13 @@
 
 import shutil
 import signal
-from datetime import timedelta
 from itertools import count
 
 import pytest
 
-from routeopt_tables.warehouse import pruning
 from tests.desk import DAY, NORTH, ZONE, Desk
 from tests.warehouse import forks
-from tests.warehouse.states import CORRECTED, begin, finish, state
+from tests.warehouse.states import CORRECTED, begin, finish, prune_later, state
 
 RUN = ["run", "--date", DAY, "--workers", 1]
 
@@ -57,7 +55,7 @@ def test_a_killed_run_shows_its_whole_plan_or_the_old_one(planned):
         assert finish(begin(wreck)) == wreck.warehouse.current_run(NORTH).run_id
 
 
-def test_a_killed_prune_leaves_the_current_plan_and_the_next_one_finishes(planned, monkeypatch):
+def test_a_killed_prune_leaves_the_current_plan_and_the_next_one_finishes(planned):
     planned.load(shipments=CORRECTED)
     finish(begin(planned))
     prune = ["prune", "--older-than", 0]
@@ -65,20 +63,18 @@ def test_a_killed_prune_leaves_the_current_plan_and_the_next_one_finishes(planne
     old, new = state(planned), state(spared)
     assert len(wrecks) >= 15 and old != new
     assert [state(wreck) for wreck in wrecks] == [old] + [new] * (len(wrecks) - 1)
-    monkeypatch.setattr(pruning, "UNFINISHED_GRACE", timedelta())
     for desk in (spared, *wrecks):
-        desk.routeopt(*prune)
+        prune_later(desk)
         assert names_in(desk) == names_in(spared)
 
 
 @pytest.mark.parametrize("step", [5, 29], ids=["inputs", "record"])
-def test_what_a_killed_run_left_is_pruned_once_nobody_can_be_at_work(planned, monkeypatch, step):
+def test_what_a_killed_run_left_is_pruned_once_nobody_can_be_at_work(planned, step):
     files = planned.files()
     assert forks.exit_code(forks.start(planned, RUN, killed_at=step)) == -signal.SIGKILL
     planned.routeopt("prune", "--older-than", 0)
     assert any(path.suffix == ".partial" for path in planned.files())
-    monkeypatch.setattr(pruning, "UNFINISHED_GRACE", timedelta())
-    planned.routeopt("prune")
+    prune_later(planned, older_than_days=7)
     assert planned.files() == files
 
 

@@ -1,12 +1,11 @@
 from dataclasses import replace
-from datetime import timedelta
 
-from routeopt_tables.warehouse import pruning
 from tests.desk import SHIPMENTS
 from tests.warehouse.paper_day import plan_of, publish
+from tests.warehouse.states import prune_later
 
 
-def test_only_what_was_replaced_goes(desk, monkeypatch):
+def test_only_what_was_replaced_goes(desk):
     plan = plan_of()
     runs = [publish(desk, plan) for _ in range(4)]
     tried = []
@@ -21,8 +20,8 @@ def test_only_what_was_replaced_goes(desk, monkeypatch):
     assert "Would remove 4 runs" in desk.routeopt("prune", "--older-than", 0, "--dry-run").stdout
     assert desk.files() == files
 
-    monkeypatch.setattr(pruning, "UNFINISHED_GRACE", timedelta())
     desk.routeopt("prune", "--older-than", 0, "--keep", 1)
+    prune_later(desk, keep=1)
     kept = [run.run_id for run in (*runs[2:], *tried[1:])]
     assert desk.column("SELECT run_id FROM all_plans ORDER BY 1") == sorted(kept)
     assert desk.sql("FROM plans, shipments, vehicles") == shown

@@ -7,17 +7,19 @@ from dataclasses import dataclass
 
 from ...errors import InputError
 from ...settings import Settings
+from ...stages import NO_CONTROLS, RunControls
+from ...storage import addresses
 from ...travel import TravelSource
 from ...validation import Code, ValidationError, request_finding
-from .. import uris
 from ..codec.reading import named, read_document, read_request
 from ..codec.shapes import BATCH_REQUEST, Document
 from ..codec.writing import response_bytes
+from ..files import TEXT_SUFFIXES, is_text_name, read_message_file
 from ..mapping.paths import value_at
 from ..optimize import Answer, answer
 
 MAX_MODELS = 10_000
-_SUFFIXES = (".json", *uris.TEXT_SUFFIXES)
+_SUFFIXES = (".json", *TEXT_SUFFIXES)
 
 
 @dataclass(frozen=True)
@@ -31,8 +33,10 @@ class Job:
 
     def is_done(self) -> bool:
         """A response counts only if it is no older than its request."""
-        written = uris.modified(self.target)
-        return written is not None and written >= (uris.modified(self.source) or 0)
+        if (response := addresses.file_info(self.target)) is None:
+            return False
+        request = addresses.file_info(self.source)
+        return request is None or response.modified >= request.modified
 
 
 def job_for_file(folder: str, file_name: str, output_folder: str | None = None) -> Job | None:
@@ -42,32 +46,39 @@ def job_for_file(folder: str, file_name: str, output_folder: str | None = None) 
     if suffix not in _SUFFIXES or stem.endswith(".response") or file_name.startswith((".", "~")):
         return None
     name = stem.removesuffix(".request")
-    target = uris.join(output_folder or folder, f"{name}.response{suffix}")
-    return Job(name, uris.join(folder, file_name), target, as_text=suffix != ".json")
+    target = addresses.join(output_folder or folder, f"{name}.response{suffix}")
+    return Job(name, addresses.join(folder, file_name), target, as_text=suffix != ".json")
 
 
 def jobs_at(source: str, output_folder: str | None = None) -> list[Job]:
     """The jobs of a folder of requests, or of a file that holds a batch request."""
-    if uris.is_folder(source):
-        found = (job_for_file(source, file.name, output_folder) for file in uris.files_in(source))
+    if addresses.is_folder(source):
+        found = (
+            job_for_file(source, file.name, output_folder) for file in addresses.files_in(source)
+        )
         if not (jobs := [job for job in found if job]):
             raise InputError(f"{source} holds no file whose name ends in {' or '.join(_SUFFIXES)}")
         return _without_clashes(jobs)
     if output_folder:
-        raise InputError(f"{source} is no folder; a batch request names its outputs itself")
+        raise InputError(
+            f"an output folder goes only with a folder of requests, and {source} is not a folder; "
+            "a batch request names its own outputs"
+        )
     folder = source.rpartition("/")[0] if "/" in source else "."
 
     def locate(uri: str) -> str:
-        is_whole = uris.is_remote(uri) or uris.local_path(uri).is_absolute()
-        return uri if is_whole else uris.join(folder, uri)
+        is_whole = addresses.is_remote(uri) or addresses.local_path(uri).is_absolute()
+        return uri if is_whole else addresses.join(folder, uri)
 
     with named(source):
-        return jobs_of(read_document(uris.read(source), BATCH_REQUEST), locate)
+        return jobs_of(read_document(read_message_file(source), BATCH_REQUEST), locate)
 
 
 def jobs_of(batch: Document, locate: Callable[[str], str]) -> list[Job]:
-    """`locate` settles, or refuses, each address."""
-    configs, faults, jobs = batch.get("model_configs", []), [], []
+    """`locate` turns each address into the one to use, or refuses it."""
+    configs = batch.get("model_configs", [])
+    faults = []
+    jobs = []
     if not 0 < len(configs) <= MAX_MODELS:
         faults.append(("model_configs", f"A batch holds from 1 to {MAX_MODELS:,} models."))
     for position, config in enumerate(configs[:MAX_MODELS]):
@@ -79,7 +90,7 @@ def jobs_of(batch: Document, locate: Callable[[str], str]) -> list[Job]:
         if not faults:
             stem = source.rpartition("/")[2].rsplit(".", 1)[0].removesuffix(".request")
             stated = value_at(config, "output_config.data_format")
-            as_text = stated == "PROTO_TEXT" or (stated != "JSON" and uris.is_text_name(target))
+            as_text = stated == "PROTO_TEXT" or (stated != "JSON" and is_text_name(target))
             jobs.append(
                 Job(config.get("display_name") or stem, locate(source), locate(target), as_text)
             )
@@ -90,7 +101,7 @@ def jobs_of(batch: Document, locate: Callable[[str], str]) -> list[Job]:
 
 def _without_clashes(jobs: list[Job]) -> list[Job]:
     def identity(uri: str) -> str:
-        return uri if uris.is_remote(uri) else os.path.realpath(uris.local_path(uri))
+        return uri if addresses.is_remote(uri) else os.path.realpath(addresses.local_path(uri))
 
     sources = {identity(job.source) for job in jobs}
     for target, count in Counter(identity(job.target) for job in jobs).items():
@@ -100,10 +111,12 @@ def _without_clashes(jobs: list[Job]) -> list[Job]:
     return jobs
 
 
-def solve_job(job: Job, settings: Settings, travel: TravelSource | None) -> Answer:
+def solve_job(
+    job: Job, settings: Settings, travel: TravelSource | None, controls: RunControls = NO_CONTROLS
+) -> Answer:
     with named(job.source):
-        return answer(read_request(uris.read(job.source)), settings, travel)
+        return answer(read_request(read_message_file(job.source)), settings, travel, controls)
 
 
 def write_response(job: Job, answered: Answer) -> None:
-    uris.write(job.target, response_bytes(answered.response, job.as_text))
+    addresses.write(job.target, response_bytes(answered.response, job.as_text))

@@ -1,4 +1,4 @@
-"""Work through a batch in processes, as reading and evaluating small models is plain Python."""
+"""Solve a batch in processes. Threads would not do: small models spend their time in Python."""
 
 import multiprocessing
 import os
@@ -12,8 +12,11 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from typing import Literal, NamedTuple
 
-from ...errors import RouteoptError
+from polars.exceptions import PanicException
+
+from ...errors import Message, RouteoptError, hints_of
 from ...settings import Settings
+from ...tracebacks import report_internal_error
 from ...travel import TravelSource
 from ..optimize import Answer
 from .jobs import Job, solve_job, write_response
@@ -29,7 +32,7 @@ class Outcome(NamedTuple):
 class Work:
     """What is done with each job. It is sent to other processes, so all of it must pickle.
 
-    `publish` comes before the response is written, so that a response proves that both are done.
+    `publish` comes before the response is written, so a response shows that its plan is published.
     """
 
     settings: Settings
@@ -46,9 +49,9 @@ class Work:
                 self.publish(job, answered)
             write_response(job, answered)
         except (RouteoptError, OSError) as error:
-            return Outcome(job, "failed", str(error))
-        except Exception as error:  # Not even a fault of ours may stop the other models.
-            return Outcome(job, "failed", f"internal error: {error!r}")
+            return Outcome(job, "failed", Message(str(error), *hints_of(error)))
+        except (Exception, PanicException) as error:  # A bug must not stop the other models.
+            return Outcome(job, "failed", report_internal_error(error))
         return Outcome(job, "solved", _summary(answered))
 
 
@@ -62,7 +65,7 @@ def _summary(answered: Answer) -> str:
 def run_batch(
     jobs: Sequence[Job], work: Callable[[Job], Outcome], processes: int
 ) -> Iterator[Outcome]:
-    """Outcomes as they come. A model that kills its process fails alone."""
+    """Yield each outcome when it is ready. If a process dies, only its own model fails."""
     # Forking is not safe once Polars has started its threads.
     context = multiprocessing.get_context("spawn")
     lifeline, held_end = context.Pipe(duplex=False)
@@ -77,9 +80,10 @@ def run_batch(
     with lifeline, held_end:
         while waiting or running:
             while waiting and idle:
-                job, process = waiting.popleft(), idle.pop()
+                job = waiting.popleft()
+                process = idle.pop()
                 running[process.submit(work, job)] = job, process
-            # Once Polars has its own signal handler, Ctrl-C no longer ends an endless wait.
+            # Polars installs a signal handler under which Ctrl-C cannot end a wait with no timeout.
             for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
                 job, process = running.pop(future)
                 if isinstance(future.exception(), BrokenProcessPool):
@@ -94,7 +98,7 @@ def run_batch(
 
 
 def _end_with_the_batch(lifeline: Connection) -> None:
-    """However the batch ends, its end of the pipe closes."""
+    """Exit when the batch's process does, which closes the other end of the pipe."""
     # A search cut short by Ctrl-C must not leave a response that a rerun would take as done.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 

@@ -1,4 +1,4 @@
-"""Judge anybody's response against its request."""
+"""Check any solver's response against its request."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from ...travel import MatrixTravel, TravelSource
 from ..codec.reading import Source, naming, read_request, read_response
 from ..codec.shapes import Document
 from ..mapping.response import plan_to_response
-from ..optimize import prepare_request
+from ..preparing import prepare_request
 from .figures import has_figures, misreported
 from .given_plan import GivenPlan, read_plan
 
@@ -35,8 +35,8 @@ def check_response(
 ) -> Verdict:
     """Evaluate a response, ours or any other solver's.
 
-    Both may be a message, a dictionary, a path or text. Legs are held against the request's own
-    travel, or else against `travel`; with neither, the response's legs are trusted.
+    Both may be a message, a dictionary, a path or text. Legs are compared with the request's own
+    travel, or else with `travel`; with neither, the response's legs are trusted.
     """
     asked, answered = read_request(request), read_response(response)
     with naming(request):

@@ -11,7 +11,8 @@ from .status import Refusal
 
 Result = TypeVar("Result")
 
-_UPLOAD_GRACE_S, _SLOWEST_BYTES_PER_S = 30, 2**20
+_UPLOAD_GRACE_S = 30
+_SLOWEST_BYTES_PER_S = 2**20
 
 
 def upload_time(size: int) -> asyncio.Timeout:
@@ -23,14 +24,15 @@ class Cores:
     """All methods are called on the event loop. Only the work itself runs in threads."""
 
     def __init__(self, slots: int, queue: int) -> None:
-        self.slots, self.queue = slots, queue
+        self.slots = slots
+        self.queue = queue
         self.admitted = self.waiting = self.solving = 0
         self._free = asyncio.Semaphore(slots)
         self._threads = ThreadPoolExecutor(slots, thread_name_prefix="solve")
 
     @contextmanager
     def admission(self) -> Iterator[None]:
-        """Held from before a call's body is read, which also bounds the memory of bodies."""
+        """Enter this before reading a call's body, so that the queue also bounds memory."""
         if self.admitted >= self.slots + self.queue:
             raise Refusal("RESOURCE_EXHAUSTED", "The service's queue is full; try again later.")
         self.admitted += 1
@@ -57,7 +59,7 @@ class Cores:
             stop.set()
 
     def _release(self, finished: asyncio.Future) -> None:
-        finished.exception()  # Seen, in case the caller has left.
+        finished.exception()  # Or asyncio would log the error of a call whose caller has left.
         self.solving -= 1
         self._free.release()
 

@@ -12,14 +12,15 @@ from google.protobuf.message import Message
 
 from ...errors import InputError
 from ...settings import Settings
+from ...stages import RunControls
 from ...travel import TravelSource
 from ...validation import Code, Finding, ValidationError
 from ..batch.jobs import Job, jobs_of, solve_job, write_response
 from ..codec.messages import response_message
 from ..codec.shapes import Document
+from ..files import is_text_name
 from ..mapping.paths import value_at
 from ..optimize import answer
-from ..uris import is_text_name
 from .access import Access
 from .calls import BATCH, BY_URI, LONG_RUNNING, METHODS
 from .cores import Cores
@@ -65,12 +66,13 @@ class LongRunning:
 
     def _solve_stored(self, operation: Operation, stop: threading.Event) -> Message:
         """A waiting model stays on the disk, and is read only when a core is free for it."""
-        settings = replace(self.settings, started_at=time.monotonic(), stop=stop)
+        controls = RunControls(started_at=time.monotonic(), stop=stop)
         request = self.operations.call_of(operation).request()
-        return response_message(answer(request, settings, self.travel).response)
+        return response_message(answer(request, self.settings, self.travel, controls).response)
 
     async def _solve_batch(self, jobs: list[Job]) -> None:
-        waiting, failures = iter(jobs), []
+        waiting = iter(jobs)
+        failures = []
 
         async def take_turns() -> None:
             # Each model queues anew, so that other callers get in between them.
@@ -87,7 +89,7 @@ class LongRunning:
     def _solve_job(self, job: Job, stop: threading.Event) -> None:
         # Links may have changed while the job waited, and again while it was solved.
         job = replace(job, source=self.access.locate(job.source))
-        answered = solve_job(job, replace(self.settings, stop=stop), self.travel)
+        answered = solve_job(job, self.settings, self.travel, RunControls(stop=stop))
         if not stop.is_set():
             write_response(replace(job, target=self.access.locate(job.target)), answered)
 

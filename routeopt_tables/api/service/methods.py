@@ -13,6 +13,7 @@ from google.longrunning.operations_pb2 import Operation
 
 from ...errors import InputError, RouteoptError
 from ...settings import Settings
+from ...stages import RunControls
 from ...travel import TravelSource
 from ..codec.shapes import Document
 from ..optimize import answer
@@ -29,9 +30,17 @@ MAX_OPEN_OPERATIONS = 100
 # A model that brings the service down must not do so after every restart.
 _MOST_STARTS = 3
 _PARENT = re.compile(r"projects/[^/\s]{1,200}(/locations/[^/\s]{1,200})?")
-# The share of a deadline, up to so many seconds, that is left for the answer to travel.
-_DEADLINE_SHARE, _MOST_DEADLINE_MARGIN_S = 0.15, 2
+# A part of the caller's deadline is left for the response to travel.
+_DEADLINE_MARGIN_SHARE = 0.15
+_MOST_DEADLINE_MARGIN_S = 2
+_LEAST_TIMEOUT_S = 0.001
 _log = logging.getLogger(__name__)
+
+
+def timeout_within(deadline_s: float, asked_s: float | None) -> float:
+    """The request's own timeout, shortened if the response would miss the caller's deadline."""
+    margin_s = min(_DEADLINE_MARGIN_SHARE * deadline_s, _MOST_DEADLINE_MARGIN_S)
+    return max(min(asked_s or deadline_s, deadline_s - margin_s), _LEAST_TIMEOUT_S)
 
 
 class Service:
@@ -43,8 +52,11 @@ class Service:
         settings: Settings,
         travel: TravelSource | None,
     ) -> None:
-        self.cores, self.operations, self.access = cores, operations, access
-        self._settings, self._travel = settings, travel
+        self.cores = cores
+        self.operations = operations
+        self.access = access
+        self._settings = settings
+        self._travel = travel
         self._long_running = LongRunning(cores, operations, access, settings, travel)
         self._tasks: set[asyncio.Task[None]] = set()
 
@@ -64,12 +76,12 @@ class Service:
 
         def work(stop: threading.Event) -> Encoded:
             request = call.request()
-            settings = replace(self._settings, started_at=arrived, stop=stop)
+            settings = self._settings
             if deadline_s is not None:
-                margin_s = min(_DEADLINE_SHARE * deadline_s, _MOST_DEADLINE_MARGIN_S)
-                shorter_s = min(request.get("timeout") or deadline_s, deadline_s - margin_s)
-                settings = replace(settings, timeout_s=max(shorter_s, 0.001))
-            return encode(answer(request, settings, self._travel).response)
+                timeout_s = timeout_within(deadline_s, request.get("timeout"))
+                settings = replace(settings, timeout_s=timeout_s)
+            controls = RunControls(started_at=arrived, stop=stop)
+            return encode(answer(request, settings, self._travel, controls).response)
 
         try:
             return await asyncio.wait_for(self.cores.run(work), deadline_s)
@@ -77,7 +89,7 @@ class Service:
             raise Refusal("DEADLINE_EXCEEDED", "The deadline passed before the answer.") from None
 
     async def start_operation(self, call: Call, parent: str | None = None) -> Operation:
-        """What can be refused at once is, and makes no operation. REST gives `parent` apart."""
+        """A call that is plainly wrong makes no operation. REST takes `parent` from the URL."""
         if len(self._tasks) >= MAX_OPEN_OPERATIONS:
             message = f"{MAX_OPEN_OPERATIONS} operations are still open; try again later."
             raise Refusal("RESOURCE_EXHAUSTED", message)

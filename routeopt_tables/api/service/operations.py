@@ -17,7 +17,7 @@ from google.longrunning.operations_pb2 import Operation
 from google.protobuf.message import DecodeError, Message
 
 from ...errors import RunError
-from ..codec.writing import write_file
+from ...storage import write_file
 from .calls import Call
 from .status import Refusal
 
@@ -64,7 +64,7 @@ class Operations:
         self._path(key, "lock").unlink(missing_ok=True)
 
     def interrupted(self) -> Iterator[tuple[Operation, int]]:
-        """Take over what no living process works on, oldest first, with how often it was begun."""
+        """Claim the operations that no live process holds, oldest first, each with its starts."""
         for path in sorted(self._folder.glob("*.call"), key=_modified):
             with suppress(Timeout, FileNotFoundError, Refusal):
                 self._claim(path.stem)
@@ -79,7 +79,7 @@ class Operations:
         return self._read_call(_key_of(operation))[0]
 
     def method_of(self, operation: Operation) -> str:
-        """It reads only the head of the call, which may be large."""
+        """Reads only the first line of the stored call, whose body may be large."""
         with self._path(_key_of(operation), "call").open("rb") as file:
             return _parse_call(file.readline())[0].method
 

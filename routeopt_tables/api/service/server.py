@@ -11,7 +11,7 @@ from pathlib import Path
 import grpc
 import uvicorn
 
-from ...errors import InputError, RunError
+from ...errors import Hint, InputError, Message, RunError
 from .methods import Service
 from .rest import rest_app
 from .rpc import grpc_server
@@ -38,7 +38,7 @@ class Listening:
 class _RestServer(uvicorn.Server):
     @contextmanager
     def capture_signals(self) -> Iterator[None]:
-        """uvicorn would raise the signal again when it has stopped, before the rest has."""
+        """uvicorn's own handler would end the process before gRPC and the service have stopped."""
         yield
 
 
@@ -91,7 +91,7 @@ def _bound(listening: Listening) -> socket.socket:
         bound = socket.create_server((listening.host, listening.port), family=family, backlog=2048)
     except OSError as error:
         address = listening.address(listening.port)
-        raise RunError(f"cannot listen at {address} ({error}); choose another --port") from None
+        raise RunError(Message(f"cannot listen at {address} ({error})", Hint("port"))) from None
     # Connections inherit this. Without it, a reply's body waits for its head to be acknowledged.
     bound.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return bound
@@ -105,7 +105,8 @@ def _bind_grpc(server: grpc.aio.Server, listening: Listening, port: int) -> int:
         pair = listening.tls_key.read_bytes(), listening.tls_certificate.read_bytes()
         return server.add_secure_port(address, grpc.ssl_server_credentials([pair]))
     except RuntimeError:
-        raise RunError(f"cannot listen at {address}; choose another --grpc-port") from None
+        message = f"cannot listen for gRPC at {address}; the port may be in use"
+        raise RunError(Message(message, Hint("grpc_port"))) from None
 
 
 async def _prune_now_and_then(service: Service) -> None:

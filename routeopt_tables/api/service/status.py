@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from google.rpc import code_pb2, error_details_pb2, status_pb2
 
 from ...errors import InputError, RouteoptError
+from ...tracebacks import report_internal_error
 from ...validation import Finding, ValidationError
 
 _log = logging.getLogger(__name__)
@@ -27,8 +28,10 @@ def status_of(error: Exception) -> status_pb2.Status:
     elif isinstance(error, RouteoptError):
         code = "INVALID_ARGUMENT" if isinstance(error, InputError) else "INTERNAL"
     else:
-        _log.error("A request failed unexpectedly.", exc_info=error)
-        code, message = "INTERNAL", "The service failed unexpectedly; its log has the cause."
+        # The caller may be on another machine, and is told nothing about this one.
+        _log.error("A request failed: %s", report_internal_error(error))
+        code = "INTERNAL"
+        message = "An internal error occurred. The service's log names the file of its traceback."
     if len(encoded := message.encode(errors="replace")) > _LONGEST_MESSAGE_BYTES:
         message = encoded[:_LONGEST_MESSAGE_BYTES].decode(errors="ignore") + "..."
     status = status_pb2.Status(code=code_pb2.Code.Value(code), message=message)
@@ -51,12 +54,13 @@ def _bad_request(findings: Sequence[Finding]) -> error_details_pb2.BadRequest:
 
 
 def shortened(status: status_pb2.Status, most_bytes: int) -> status_pb2.Status:
-    """With as many field violations as fit."""
+    """The status, with only as many field violations as fit in `most_bytes`."""
     if status.ByteSize() <= most_bytes or not status.details:
         return status
     details = error_details_pb2.BadRequest()
     status.details[0].Unpack(details)
-    room, kept = most_bytes - len(status.message.encode()) - 100, 0
+    room = most_bytes - len(status.message.encode()) - 100
+    kept = 0
     for violation in details.field_violations:
         if (room := room - violation.ByteSize() - 4) < 0:
             break

@@ -16,6 +16,7 @@ from routeopt_tables.api.service.access import Access, check_exposure
 from routeopt_tables.api.service.status import Refusal
 from tests.api.service.running import PARENT, serving
 from tests.api.town import road, save
+from tests.refereeing import judge
 
 TOKEN = "a token made for this test".replace(" ", "-")
 
@@ -35,7 +36,8 @@ for transport, endpoint in zip(("rest", "grpc"), endpoints):
         client_options={"api_endpoint": endpoint},
     )
     metadata = [("authorization", f"Bearer {token}")]
-    print(client.optimize_tours(request, retry=None, metadata=metadata).metrics.total_cost)
+    response = client.optimize_tours(request, retry=None, metadata=metadata)
+    print(api.OptimizeToursResponse.to_json(response, indent=None))
 try:
     client.optimize_tours(request, retry=None)
 except Unauthenticated:
@@ -73,7 +75,10 @@ def test_the_client_needs_only_an_endpoint_and_credentials_over_tls(tmp_path):
             text=True,
         )
         assert service.post(json=road(), verify=str(certificate)).status_code == 401
-    assert printed.split() == ["65.0", "65.0", "refused"]
+    over_rest, over_grpc, without_token = printed.splitlines()
+    judge(road(), over_rest)
+    judge(road(), over_grpc)
+    assert without_token == "refused"
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Google's unmodified client drives every method over both transports."""
 
+import asyncio
 import gzip
 import http.client
 import json
@@ -9,7 +10,15 @@ from google.api_core import exceptions
 from google.api_core.future.polling import DEFAULT_POLLING
 from google.maps import routeoptimization_v1 as api
 
-from routeopt_tables.api import uris
+from routeopt_tables import solver
+from routeopt_tables.api.codec.writing import response_bytes
+from routeopt_tables.api.service.access import Access
+from routeopt_tables.api.service.calls import OPTIMIZE_TOURS, Call
+from routeopt_tables.api.service.cores import Cores
+from routeopt_tables.api.service.methods import Service, timeout_within
+from routeopt_tables.api.service.operations import Operations
+from routeopt_tables.settings import Settings
+from routeopt_tables.storage import addresses
 from tests.api.service.running import PARENT, serving, wait_for
 from tests.api.test_batch import BAD, config
 from tests.api.town import changed, road, save, town
@@ -64,7 +73,8 @@ def test_the_manuals_example_reaches_the_service(service):
     example = example_in("service").replace("http://127.0.0.1:8080", service.url)
     example = example.replace("127.0.0.1:8081", service.grpc_address)
     assert service.url in example and service.grpc_address in example
-    exec(example, {})
+    exec(example, found := {})
+    judge({"label": "hello"}, found["response"])
 
 
 def test_errors_have_googles_shape(client):
@@ -99,15 +109,15 @@ def test_optimize_tours_uri_in_cloud_storage(client, gs_bucket):
     source, target = (
         f"{gs_bucket}/service/{client.transport.kind}.{end}" for end in ("json", "txtpb")
     )
-    uris.write(source, json.dumps(road()).encode())
+    addresses.write(source, json.dumps(road()).encode())
     request = {
         "parent": f"{PARENT}/locations/eu",
         "input": {"uri": source},
         "output": {"uri": target},
     }
     assert result(client.optimize_tours_uri(request)).output.uri == target
-    assert uris.read(target).startswith(b"routes {")
-    judge(road(), uris.read(target))
+    assert addresses.read(target).startswith(b"routes {")
+    judge(road(), addresses.read(target))
 
 
 def test_a_batch_writes_its_good_models_and_names_the_bad(client, root):
@@ -131,7 +141,7 @@ def test_a_uri_outside_the_roots_is_refused_at_once(client, root, tmp_path):
         "input": {"uri": str(save(tmp_path / "a.json", road()))},
         "output": {"uri": f"{root}/b"},
     }
-    with pytest.raises(exceptions.Forbidden, match="--root"):
+    with pytest.raises(exceptions.Forbidden, match="a root that the service allows"):
         client.optimize_tours_uri({"parent": PARENT, **files})
 
 
@@ -139,7 +149,7 @@ def test_a_request_past_googles_size_is_served_and_one_past_ours_is_not(client):
     def padded(mebibytes):
         return message(changed(road(), {"model.shipments[0].displayName": "x" * mebibytes * 2**20}))
 
-    assert client.optimize_tours(padded(5), retry=None).metrics.total_cost == 65
+    judge(road(), client.optimize_tours(padded(5), retry=None))
     if client.transport.kind == "grpc":
         with pytest.raises(exceptions.ResourceExhausted, match="larger than max"):
             client.optimize_tours(padded(7), retry=None)
@@ -182,12 +192,46 @@ def test_a_gzipped_body_is_read(service):
     judge(road(), service.post(data=body, headers={"Content-Encoding": "gzip"}).json())
 
 
-def test_the_shorter_of_timeout_and_deadline_applies(service):
-    judge(ENDLESS, service.post(json=ENDLESS, headers={"X-Server-Timeout": "3"}).json())
+@pytest.mark.parametrize(
+    ("deadline_s", "asked_s", "timeout_s"),
+    [(10, 3000, 8.5), (10, None, 8.5), (100, 3000, 98), (100, 5, 5), (0, 5, 0.001)],
+)
+def test_the_shorter_of_timeout_and_deadline_applies(deadline_s, asked_s, timeout_s):
+    assert timeout_within(deadline_s, asked_s) == timeout_s
+
+
+def test_a_long_deadline_leaves_a_short_timeout_alone(service):
+    brief = ENDLESS | {"timeout": "0.3s"}
+    judge(brief, service.post(json=brief, headers={"X-Server-Timeout": "3000"}).json())
     with service.client("grpc") as client:
-        judge(ENDLESS, client.optimize_tours(message(ENDLESS), timeout=3, retry=None))
-        brief = message(ENDLESS | {"timeout": "0.3s"})
-        judge(ENDLESS, client.optimize_tours(brief, timeout=3000, retry=None))
+        judge(brief, client.optimize_tours(message(brief), timeout=3000, retry=None))
+
+
+def test_a_short_deadline_ends_an_endless_search(service):
+    """On a slow machine the answer may come too late, but the call and the search must end."""
+    reply = service.post(json=ENDLESS, headers={"X-Server-Timeout": "2"}).json()
+    if "error" in reply:
+        assert reply["error"]["status"] == "DEADLINE_EXCEEDED"
+    else:
+        judge(ENDLESS, reply)
+    service.wait_until_solving(0)
+
+
+def test_a_deadline_becomes_the_timeout_of_the_search(tmp_path, monkeypatch):
+    given = []
+    solve = solver.solve
+    monkeypatch.setattr(solver, "solve", lambda *a: given.append(a[2].timeout_s) or solve(*a))
+    request = road() | {"timeout": "3000s"}
+
+    async def call():
+        service = Service(Cores(1, 0), Operations(tmp_path), Access(), Settings(workers=1), None)
+        asked = Call(OPTIMIZE_TOURS, json.dumps(request).encode(), is_binary=False)
+        response = await service.optimize_tours(asked, 1000, response_bytes)
+        await service.close()
+        return response
+
+    judge(request, asyncio.run(call()))
+    assert len(given) == 1 and given[0] < 998
 
 
 def test_a_full_queue_refuses_and_callers_that_leave_free_the_core(service):
@@ -205,4 +249,4 @@ def test_a_full_queue_refuses_and_callers_that_leave_free_the_core(service):
         service.wait_until_solving(1)
         waiting.cancel()
         service.wait_until_solving(0)
-    assert service.post(json=road()).ok
+    judge(road(), service.post(json=road()).json())

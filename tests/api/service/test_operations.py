@@ -1,8 +1,11 @@
 """Operations outlive the process that began them."""
 
 import asyncio
+import json
 import os
 import time
+from contextlib import closing
+from http.client import HTTPConnection
 
 import pytest
 import requests
@@ -21,6 +24,7 @@ from tests.api.town import road, town
 from tests.refereeing import judge
 
 CALL = Call("OptimizeToursLongRunning", b"{}", is_binary=False)
+JSON = {"Content-Type": "application/json"}
 METADATA = api.OptimizeToursLongRunningMetadata.pb()()
 
 
@@ -35,16 +39,21 @@ def finished(service, name):
 
 
 def test_after_a_kill_finished_operations_stay_and_open_ones_resume(tmp_path):
-    slow = town(20) | {"searchMode": "CONSUME_ALL_AVAILABLE_TIME", "timeout": "2s"}
-    with serving(tmp_path) as service:
+    with serving(tmp_path, "--jobs", 1) as service:
         done = service.post("optimizeToursLongRunning", json=road()).json()["name"]
-        before = finished(service, done)
-        interrupted = service.post("optimizeToursLongRunning", json=slow).json()["name"]
-        service.wait_until_solving(1)
-        service.process.kill()
+        judge(road(), before := finished(service, done))
+        # A call that never ends holds the only core, so the operation is sure to be open.
+        body = json.dumps(
+            town(40) | {"searchMode": "CONSUME_ALL_AVAILABLE_TIME", "timeout": "3000s"}
+        )
+        with closing(HTTPConnection(service.url.removeprefix("http://"))) as endless:
+            endless.request("POST", f"/v1/{PARENT}:optimizeTours", body, JSON)
+            service.wait_until_solving(1)
+            interrupted = service.post("optimizeToursLongRunning", json=town()).json()["name"]
+            service.process.kill()
     with serving(tmp_path) as service:
         assert finished(service, done) == before
-        judge(slow, finished(service, interrupted))
+        judge(town(), finished(service, interrupted))
     assert service.process.returncode == 0
 
 

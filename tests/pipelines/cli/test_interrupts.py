@@ -49,28 +49,30 @@ def test_ctrl_c_publishes_the_best_plan_so_far_and_starts_no_other_region(desk):
     assert read_search_note(desk.warehouse.current_run(Partition(DAY, "north"))).was_stopped
 
 
-def ctrl_c(settings):
+def ctrl_c(controls):
     """From the thread of a run, and in step with it."""
     signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
-    assert settings.stop.wait(60)
+    assert controls.stop.wait(60)
 
 
 def test_a_second_ctrl_c_keeps_the_old_plan(desk, monkeypatch):
     desk.load_day()
     desk.run()
     old, search, supervisions, aborted = desk.sql("FROM runs"), stages.search, [], []
-    oversight = Supervision.oversight
+    controls_of = Supervision.controls
 
-    def interrupted(problem, legs, settings):
-        result = search(problem, legs, settings)
-        ctrl_c(settings)
-        ctrl_c(settings)
+    def interrupted(prepared, legs, settings, controls):
+        result = search(prepared, legs, settings, controls)
+        ctrl_c(controls)
+        ctrl_c(controls)
         aborted.append(supervisions[0].abort.wait(60))
         return result
 
     monkeypatch.setattr(stages, "search", interrupted)
     monkeypatch.setattr(
-        Supervision, "oversight", lambda s, context: supervisions.append(s) or oversight(s, context)
+        Supervision,
+        "controls",
+        lambda s, context: supervisions.append(s) or controls_of(s, context),
     )
     assert "Aborted" in desk.run(code=1).stderr
     assert aborted == [True] and desk.sql("FROM runs") == old

@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 from routeopt_pipelines.cli import main
-from routeopt_tables import check_response
+from routeopt_tables import GeodesicTravel
 from routeopt_tables.api.codec.reading import read_response
 from tests.api.everything import everything
 from tests.api.town import changed, road, save, town
@@ -45,9 +45,11 @@ def test_check_lists_faults_and_exits_with_1(tmp_path, solve):
 def test_geodesic_supplies_travel_and_warns(tmp_path):
     walking = changed(town(geodesic=False), {"model.vehicles[0].travelMode": "WALKING"})
     request = save(tmp_path / "request.json", walking)
-    assert routeopt("solve", request).exit_code == 2
+    refused = routeopt("solve", request)
+    assert refused.exit_code == 2
+    assert "--geodesic" in refused.stderr and "--osrm" in refused.stderr
     result = routeopt("solve", request, "--geodesic", 1.4)
-    assert result.exit_code == 0
+    judge(request, json.loads(result.stdout), GeodesicTravel(1.4))
     assert "Warning: model.vehicles[0].travel_mode" in result.stderr
 
 
@@ -96,6 +98,5 @@ def test_a_plan_from_sheets_is_exported_with_its_travel(tmp_path):
     only_plan = (*where[:2], *where[4:])
     names = routeopt("export", *only_plan, "-o", tmp_path, "--format", "txtpb").stdout.splitlines()
     judge(*names)
-    assert check_response(*names).holds
     assert read_response(names[1])["routes"][0]["visits"][0]["shipment_label"] == "007"
-    assert routeopt("solve", names[0]).exit_code == 0
+    judge(names[0], json.loads(routeopt("solve", names[0]).stdout))

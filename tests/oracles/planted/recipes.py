@@ -39,6 +39,7 @@ class Recipe:
     scaled so that the longest tour drives for `driving_s`. `shapes` weighs the shapes of shipment
     and by default follows the rules. `reversals` puts so many stretches of each tour out of their
     shortest order. `couriers` is the size of a fleet in which each vehicle works near its home.
+    With `is_order_imposed`, each tour keeps to its territory but crosses it in a random order.
     """
 
     rules: frozenset
@@ -52,6 +53,7 @@ class Recipe:
     reversals: int = 0
     couriers: int = 0
     is_all_chained: bool = False
+    is_order_imposed: bool = False
     is_week: bool = False
     is_school_run: bool = False
     replan: str | None = None
@@ -95,6 +97,7 @@ def _precedence_chain(rng):
         is_all_chained=True,
         shipments_per_tour=rng.uniform(7, 14),
         is_fleet_uniform=True,
+        is_order_imposed=rng.random() < 0.67,
     )
 
 

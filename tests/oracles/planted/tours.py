@@ -94,7 +94,11 @@ def _place_visits(draft, ranks):
     for tour, visits, points in zip(draft.tours, on_road, groups, strict=True):
         hub = min(hubs, key=lambda place: math.dist(draft.points[place], points[0]))
         last = hub if ranks[tour.visits[-1]] == _AT_HUB else tour.end_place
-        points = geography.short_order(draft.points[tour.start_place], points, draft.points[last])
+        if draft.recipe.is_order_imposed:
+            rng.shuffle(points)
+        else:
+            home = draft.points[tour.start_place]
+            points = geography.short_order(home, points, draft.points[last])
         for _ in range(draft.recipe.reversals):
             first, until = sorted(rng.choices(range(len(points) + 1), k=2))
             points[first:until] = reversed(points[first:until])

@@ -93,7 +93,9 @@ def test_a_chain_holds_every_shipment_and_passes_between_vehicles(seed):
     links = model.tables["precedence_rules"].select("first_shipment_id", "second_shipment_id")
     carrier = carriers(model)
     assert {shipment for link in links.rows() for shipment in link} == set(carrier)
-    assert sum(carrier[first] != carrier[second] for first, second in links.rows()) > model.size / 3
+    # More handovers than vehicles, so the chain comes back to a vehicle that it has left.
+    handovers = sum(carrier[first] != carrier[second] for first, second in links.rows())
+    assert handovers > len(model.routes)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

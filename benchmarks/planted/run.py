@@ -44,4 +44,5 @@ def solve(run: Run) -> dict[str, Any] | None:
 
 def warm_up() -> None:
     """Load the search and all that it imports, so that no run's time includes that."""
-    stages.make_plan(planted(0, "mixed", 20).tables, Settings(workers=1, work=1))
+    tables = planted(0, "mixed", 20).tables
+    stages.make_plan(tables, Settings(workers=1), stages.RunControls(work=1))

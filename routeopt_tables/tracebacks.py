@@ -14,6 +14,7 @@ from .cache import lasting_roots
 KEPT_FILES = 50
 
 _PREFIX = "routeopt-traceback-"
+_LONGEST_SUMMARY = 300
 _HIDDEN = "***"
 _URL_LOGIN = re.compile(r"(?<=://)\S*@")
 _URL_QUERY = re.compile(r"(://[^\s?]*\?)[^\s'\"]+")
@@ -30,7 +31,7 @@ def report_internal_error(error: BaseException) -> str:
     """
     summary = _without_secrets(traceback.format_exception_only(error)[0].strip())
     text = _without_secrets("".join(traceback.format_exception(error)))
-    opening = f"internal error ({summary}). This is a bug in routeopt-tables."
+    opening = f"internal error ({summary[:_LONGEST_SUMMARY]}). This is a bug in routeopt-tables."
     for folder in _folders():
         with suppress(OSError):
             return f"{opening} Its traceback is in {_save(text, folder)}"

@@ -66,7 +66,13 @@ class _LazyGroup(click.Group):
                 raise
             cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
             raise click.ClickException(cause) from error
-        except Exception as error:
+        except MemoryError as error:
+            message = "out of memory; split the input into smaller regions, or run fewer at once"
+            raise click.ClickException(message) from error
+        except BaseException as error:
+            # A panic in Polars is a bug too, but like Ctrl-C it is not an `Exception`.
+            if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+                raise
             from routeopt_tables.tracebacks import report_internal_error
 
             raise click.ClickException(report_internal_error(error)) from error

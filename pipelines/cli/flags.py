@@ -50,7 +50,7 @@ def with_flags(message: object, command: click.Command | None = None) -> str:
         command = context.command
     flags = {flag for option in command.params for flag in option.opts} if command else set()
     lines = [
-        f"Hint: {sentence.format(value=shlex.quote(hint.value))}."
+        f"Hint: {sentence.format(value=shlex.quote(hint.value))}"
         for hint in hints_of(message)
         for sentence in ADVICE[hint.option]
         if flags.issuperset(_FLAG.findall(sentence))

@@ -40,8 +40,8 @@ class Speeds:
             if not ends or free_s <= (min(ends) - time) * factor:
                 return int(driven_s + free_s / factor + 0.5)
             stretch_s = min(ends) - time
-            time = time + stretch_s
-            driven_s = driven_s + stretch_s
+            time += stretch_s
+            driven_s += stretch_s
             free_s -= stretch_s * factor
 
 

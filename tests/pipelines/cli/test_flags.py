@@ -25,13 +25,13 @@ def test_some_command_shows_all_the_advice_on_each_option(option):
 def test_a_command_names_only_its_own_flags():
     error = InputError(Message("wrong", Hint("timezone"), Hint("warehouse")))
     assert str(error) == with_flags(error) == with_flags(error, command("solve")) == "wrong"
-    assert with_flags(error, command("run")) == "wrong\nHint: name your warehouse with --warehouse."
+    assert with_flags(error, command("run")) == "wrong\nHint: name your warehouse with --warehouse"
 
 
 def test_the_users_text_is_left_as_it_is_and_quoted_for_the_shell():
     text = "{value} --port %s"
     lines = with_flags(Message(text, Hint("keep", text)), command("load")).splitlines()
-    assert lines == [text, f"Hint: to keep the column as your own, pass --keep '{text}'."]
+    assert lines == [text, f"Hint: to keep the column as your own, pass --keep '{text}'"]
 
 
 def test_hints_reach_another_process_but_no_table():

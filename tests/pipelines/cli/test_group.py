@@ -6,6 +6,7 @@ from unittest.mock import Mock
 
 import pytest
 from click.testing import CliRunner
+from polars.exceptions import PanicException
 
 from routeopt_pipelines.cli import COMMANDS, main
 from routeopt_tables import InputError, RunError
@@ -44,14 +45,21 @@ def test_each_kind_of_error_has_its_exit_code(error, code, monkeypatch):
     assert result.exit_code == code and result.stderr.endswith("wrong\n")
 
 
-def test_an_internal_error_says_where_its_traceback_is(tmp_path, monkeypatch):
+def test_a_lack_of_memory_is_not_called_a_bug(monkeypatch):
+    monkeypatch.setattr(main.get_command(None, "warmup"), "callback", Mock(side_effect=MemoryError))
+    result = CliRunner().invoke(main, ["warmup"], catch_exceptions=False)
+    assert result.exit_code == 1 and result.stderr.startswith("Error: out of memory")
+
+
+@pytest.mark.parametrize("kind", [ValueError, PanicException])
+def test_an_internal_error_says_where_its_traceback_is(kind, tmp_path, monkeypatch):
     monkeypatch.setenv("ROUTEOPT_CACHE_DIR", str(tmp_path))
-    broken = Mock(side_effect=KeyError("van"))
+    broken = Mock(side_effect=kind("van"))
     monkeypatch.setattr(main.get_command(None, "warmup"), "callback", broken)
     result = CliRunner().invoke(main, ["warmup"], catch_exceptions=False)
     [file] = (tmp_path / "tracebacks").iterdir()
     assert result.exit_code == 1 and "Traceback" not in result.stderr
-    assert "internal error (KeyError: 'van')" in result.stderr and str(file) in result.stderr
+    assert f"{kind.__name__}: van)" in result.stderr and str(file) in result.stderr
     assert file.read_text().startswith("Traceback")
 
 

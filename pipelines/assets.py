@@ -1,4 +1,4 @@
-"""The assets. Each hands a run's folder in the warehouse on to the next."""
+"""The assets. Each passes the id of a run in the warehouse on to the next."""
 
 import math
 from collections.abc import Iterator, Sequence

@@ -21,7 +21,7 @@ _ASSETS = {
     "shipments_accounted_for": "visits",
     "visits_within_windows": "visits",
 }
-# These tell of the day's orders; the others would tell of a fault in the plan itself.
+# These are about the day's orders. If any other check fails, the plan itself is wrong.
 _WARNINGS = ("plan_is_fresh", "mandatory_shipments_served")
 
 

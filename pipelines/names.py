@@ -1,4 +1,4 @@
-"""Names that stay apart from a user's own definitions."""
+"""Prefixed names, which cannot clash with a user's own definitions."""
 
 from collections.abc import Sequence
 

@@ -1,7 +1,7 @@
-"""The retries that Dagster drops.
+"""Retry the failed runs that Dagster does not.
 
-It tries no run again once the run's backfill has ended. `dagster job backfill` ends one as it
-starts it, and the daemon may end one between its last run's failure and that run's retry.
+Dagster does not retry a run whose backfill has ended. `dagster job backfill` marks a backfill as
+ended at once, and the daemon may end one between its last run's failure and that run's retry.
 """
 
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,4 @@
-"""Tell Dagster what `routeopt load` and `routeopt run` did to the warehouse without it."""
+"""Report to Dagster the loads and plans that were made outside it."""
 
 import hashlib
 import time

@@ -46,7 +46,8 @@ def _examined(
     prepared: PreparedModel, legs: Legs, settings: Settings, controls: RunControls
 ) -> PlannedModel:
     """A plan with no routes. Detection lists the shipments that no vehicle can serve."""
-    model, guidance = prepared.model, prepared.guidance
+    model = prepared.model
+    guidance = prepared.guidance
     tables = {"plans": pl.DataFrame({"label": [model.request_options["label"]]})}
     if solving_mode(model) == DETECT:
         if guidance.pinned:

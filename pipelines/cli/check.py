@@ -22,7 +22,7 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
 def command(
     request: Path, response: Path, settings: Settings, travel: "TravelSource | None"
 ) -> None:
-    """Judge a response from any solver against its request.
+    """Check a response from any solver against its request.
 
     Lists each broken rule and misreported figure and exits with 1, or prints the cost. With no
     source of travel, in the request or here, the response's own legs are trusted.

@@ -56,7 +56,7 @@ Try next:
     help="A new folder, or one that holds an earlier demo.",
 )
 def command(warehouse: str) -> None:
-    """Load invented orders for two regions and three days, plan them, and sum up."""
+    """Load invented orders for two regions and three days, plan them, and print a summary."""
     from routeopt_tables.ingest import Clock, ReadOptions, read_data, table_named
     from routeopt_tables.warehouse import Partition, Warehouse
     from routeopt_tables.warehouse.loading import load_sheets
@@ -65,8 +65,9 @@ def command(warehouse: str) -> None:
     from .. import demo_data
 
     _claim(Warehouse(warehouse))
-    opened = Warehouse(warehouse)  # anew, to read the settings
-    fleet, orders = demo_data.vehicles(), demo_data.shipments()
+    opened = Warehouse(warehouse)  # opened again, to read the settings just written
+    fleet = demo_data.vehicles()
+    orders = demo_data.shipments()
     for name, frame in (("vehicles", fleet), ("shipments", orders)):
         sheet = read_data(frame, table_named(name), name)
         options = ReadOptions(standing=name == "vehicles")

@@ -10,7 +10,7 @@ import click
 
 from .notices import tell
 
-# What is under way gets so long to end in order. Past that, it is as safe to kill it.
+# After an abort, running work has this long to end. Then the process exits, which loses nothing.
 _ABORT_GRACE_S = 5
 
 

@@ -72,7 +72,7 @@ def command(
     replace: bool,
     **flags: Any,
 ) -> None:
-    """Store tables for a date and region. Each replaces the table of its name there.
+    """Store tables for a date and region. Each replaces the stored table of the same name.
 
     FILES are CSV, TSV, xlsx, Parquet or JSON Lines, or folders of them; or one request of the API,
     perhaps followed by its response. If anything is wrong, nothing is stored.

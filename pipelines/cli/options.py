@@ -1,4 +1,4 @@
-"""The kinds of value that flags take, and the flags that pick from a warehouse."""
+"""The types of the flags' values, and the flags that select a warehouse and a partition."""
 
 import unicodedata
 from contextlib import suppress
@@ -11,7 +11,7 @@ from routeopt_tables.settings import DECLARATIONS
 
 
 def as_typed(argument: str) -> str:
-    """Under an ASCII locale, Python hands over the bytes of other letters as surrogates."""
+    """Decode an argument as UTF-8. In an ASCII locale, Python leaves other letters undecoded."""
     return argument.encode(errors="surrogateescape").decode(errors="replace")
 
 
@@ -64,7 +64,7 @@ class RegionName(click.ParamType):
 
 
 def location(argument: str) -> str:
-    """An unset shell variable must not make a warehouse of the current folder."""
+    """Refuse empty text, or an unset shell variable would select the current folder."""
     if not argument.strip():
         raise ValueError("it is empty; give a folder, or . for the current one.")
     return argument

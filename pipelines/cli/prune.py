@@ -22,7 +22,7 @@ from .options import warehouse_option
     default=7,
     show_default=True,
     metavar="DAYS",
-    help="Spare what was replaced more recently; open connections may still be reading it.",
+    help="Keep what was replaced more recently; open connections may still be reading it.",
 )
 @click.option("--dry-run", is_flag=True, help="List what would go, and remove nothing.")
 @warehouse_option

@@ -1,4 +1,4 @@
-"""A query's result as a table for the eye, or as CSV, JSON or Parquet."""
+"""A query's result as an aligned text table, or as CSV, JSON or Parquet."""
 
 import csv
 import io
@@ -56,7 +56,8 @@ def _numeric(result: "Relation") -> list[bool]:
 
 
 def _table(result: "Relation") -> Iterator[str]:
-    numeric, widths = _numeric(result), list[int]()
+    numeric = _numeric(result)
+    widths: list[int] = []
     casts = ["round({}, 6)::VARCHAR" if str(k) == "DOUBLE" else "{}::VARCHAR" for k in result.types]
     batches = _batches(result, casts)
 
@@ -113,7 +114,8 @@ def _inert(cell: str | None) -> str | None:
 def _json(result: "Relation") -> Iterator[str]:
     casts = [_AS_JSON.get(str(kind), "to_json({})") for kind in result.types]
     yield "["
-    keys, separator = [json.dumps(name, ensure_ascii=False) for name in result.columns], ""
+    keys = [json.dumps(name, ensure_ascii=False) for name in result.columns]
+    separator = ""
     for rows in _batches(result, casts):
         for row in rows:
             pairs = (f"{key}: {value or 'null'}" for key, value in zip(keys, row, strict=True))

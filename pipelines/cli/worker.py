@@ -35,11 +35,12 @@ def command(jobs: int | None, warehouse: str) -> None:
     from ..cores import WORKER_JOBS, share_of_cores
 
     _check_instance()
-    root, jobs = Warehouse(warehouse).require().storage.root, jobs or usable_cores()
+    root = Warehouse(warehouse).require().storage.root
+    jobs = jobs or usable_cores()
     compile_if_need_be()
     os.environ.update({"ROUTEOPT_WAREHOUSE": root, WORKER_JOBS: str(jobs)})
     os.environ.setdefault("POLARS_MAX_THREADS", str(share_of_cores(jobs)))
-    # A new interpreter, as Celery forks and this one has threads.
+    # Celery forks, which is unsafe in this process as it has threads. So start a new interpreter.
     os.execv(
         sys.executable,
         [

@@ -21,7 +21,8 @@ from dagster_celery.launcher import CeleryRunLauncher
 from dagster_celery.tags import DAGSTER_CELERY_TASK_ID_TAG
 
 _BEATS_BEFORE_LOST = 6
-_REDIS_TIMEOUT_S, _OUTAGE_S = 5, 600
+_REDIS_TIMEOUT_S = 5
+_OUTAGE_S = 600
 _CELERY_SETTINGS = {
     # A worker takes a run only when it has room for it, and acknowledges it at once.
     "worker_disable_prefetch": True,
@@ -107,7 +108,7 @@ class WatchedCeleryRunLauncher(CeleryRunLauncher):
         return False
 
     def terminate(self, run_id: str) -> bool:
-        """Also mark the run as canceled, or it would be taken for lost and be tried again."""
+        """Also mark the run as canceled. Otherwise it would count as lost, and be tried again."""
         run = self._instance.get_run_by_id(run_id)
         if run is None or run.is_finished or DAGSTER_CELERY_TASK_ID_TAG not in run.tags:
             return False

@@ -121,7 +121,8 @@ def _reply(request: Document, findings: Sequence[Finding] = ()) -> Document:
 
 def _transformed(request: Document, tables: dict[str, pl.DataFrame]) -> Document:
     """The request as it was written, with costs for its objectives, and ready to be solved."""
-    costs, model = objective_costs(build_model(tables)), request["model"]
+    costs = objective_costs(build_model(tables))
+    model = request["model"]
     vehicles = [vehicle | costs for vehicle in model.get("vehicles", ())]
     priced = model | {"vehicles": vehicles, "objectives": []}
     return {"processed_request": request | {"model": priced, "solving_mode": None}}

@@ -81,7 +81,8 @@ def _evaluated(
     prepared: PreparedModel, legs: Legs, result: SearchResult
 ) -> dict[str, pl.DataFrame]:
     assert prepared.travel is not None
-    model, guidance = prepared.model, prepared.guidance
+    model = prepared.model
+    guidance = prepared.guidance
     planned_legs = prepared.planned_legs(legs)
     routes = result.routes
     driven = None

@@ -34,7 +34,8 @@ def search(
     controls: RunControls = NO_CONTROLS,
 ) -> SearchResult:
     """Raises `ValidationError` if the fixed part of an injected route breaks a hard rule."""
-    model, guidance = prepared.model, prepared.guidance
+    model = prepared.model
+    guidance = prepared.guidance
     started_at = (controls.started_at or prepared.prepared_at) + _compile(controls)
     planned_legs = prepared.planned_legs(legs)
     other_stages_s = time.monotonic() - started_at + assembling_s(prepared) + controls.reserved_s

@@ -13,7 +13,7 @@ from .layout import FORMAT
 from .loads import FLEET_TABLES
 from .runs import OUTPUT_TABLES
 
-# A run always keeps these, so their views need no listing of what each run has.
+# Every run stores these tables, so their views need not list each run's files.
 KEPT_INPUTS = ("shipments", "vehicles")
 
 _PARTITION = {"service_date": "DATE", "region": "VARCHAR"}
@@ -41,7 +41,7 @@ def sql_files(folder: str) -> dict[str, str]:
 
 
 def purpose_of(sql: str) -> str:
-    """The comment that opens a file, which states its grain."""
+    """The comment that opens a file, which says what one row is."""
     opening = re.match(r"(?:--.*\n)+", sql)
     return " ".join(opening[0].replace("--", "").split()) if opening else ""
 
@@ -122,7 +122,7 @@ def _scan(paths: str, view: str) -> str:
 
 
 def _read(paths: str, view: str) -> str:
-    """The empty file keeps the list from being empty; the schema matches columns by name."""
+    """DuckDB refuses an empty list of files, hence empty.parquet. Columns are matched by name."""
     return (
         f"read_parquet(\n    [getvariable('routeopt_root') || '/empty.parquet'] || {paths},\n"
         f"    schema = getvariable('routeopt_columns')['{view}'],\n"

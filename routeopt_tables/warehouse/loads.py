@@ -1,4 +1,4 @@
-"""Input tables. A load writes its files, and then one record that makes them all count."""
+"""Input tables. A load writes its files, and then one record that makes them all visible."""
 
 import hashlib
 import re
@@ -35,9 +35,9 @@ class InputFile(NamedTuple):
 
 @dataclass(frozen=True)
 class Inputs:
-    """The files that hold for one scope at one moment, by table.
+    """The current input file of each table, for one scope at one moment.
 
-    `rank` sorts moments: it rises with every load that the scope can see.
+    `rank` orders them in time: it rises with every load that applies to the scope.
     """
 
     files: Mapping[str, InputFile]
@@ -62,7 +62,8 @@ def store_load(storage: Storage, batch: Batch, clock: Clock, replace: bool) -> s
     note_columns(storage, batch.tables)
 
     def write(scope: Scope) -> None:
-        folder, named = folder_of(*scope), f"regions/{region_key(scope.region)}.json"
+        folder = folder_of(*scope)
+        named = f"regions/{region_key(scope.region)}.json"
         if scope.region is not None and not storage.exists(named):
             storage.write_json(named, {"region": scope.region})
         for name, frame in batch.tables[scope].items():
@@ -158,7 +159,7 @@ def _scopes_for(scope: Scope) -> list[Scope]:
 
 
 def _beside_their_files(batch: Batch, load_id: str) -> pl.DataFrame:
-    """Rejected rows show for as long as the file that they are missing from is current."""
+    """Link each rejected row to its table's file. It is shown while that file is current."""
     keys = batch.rejected.select("service_date", "region", "table_name").rows()
     paths = {
         (day, region, name): InputFile(folder_of(day, region), load_id, name).path

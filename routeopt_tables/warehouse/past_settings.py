@@ -10,6 +10,7 @@ from dataclasses import replace
 from ..model import build_model
 from ..settings import Settings
 from ..stages import own_travel
+from ..travel import MatrixTravel
 from .runs import StoredRun
 
 _GEODESIC = re.compile(r"geodesic at (\S+) m/s")
@@ -28,9 +29,12 @@ def past_settings(run: StoredRun) -> Settings:
 def unstated_travel(run: StoredRun) -> str | None:
     """The plan's `travel_source`, if neither the run's settings nor its tables name a source."""
     facts = run.table("plans")
-    if facts.is_empty() or run.settings.names_travel or own_travel(build_model(run.inputs())):
+    if facts.is_empty() or run.settings.names_travel:
         return None
-    return facts["travel_source"][0]
+    source = facts["travel_source"][0]
+    if source == MatrixTravel().description:  # This spares reading them.
+        return None
+    return None if own_travel(build_model(run.inputs(["matrices", "request_options"]))) else source
 
 
 def unstored_roads(run: StoredRun) -> str | None:

@@ -22,10 +22,9 @@ def replay(run: StoredRun, on_compile: Callable[[], None] | None = None) -> Plan
     """The same plan again. If it differs, a `RunError` says why."""
     again = _search_again(run, on_compile)
     for name in _COMPARED:
-        stored, found = run.table(name), again.tables[name]
-        if not stored.drop(_NOT_COMPARED, strict=False).equals(
-            found.drop(_NOT_COMPARED, strict=False)
-        ):
+        stored = run.table(name).drop(_NOT_COMPARED, strict=False)
+        found = again.tables[name].drop(_NOT_COMPARED, strict=False)
+        if not stored.equals(found):
             raise RunError(
                 f"{_why_it_differs(run, name)}. The replay costs {again.total_cost:,.2f}, "
                 f"and the stored plan {run.table('plans')['total_cost'][0]:,.2f}."

@@ -87,14 +87,14 @@ class StoredRun:
     def day_start(self) -> datetime:
         return Clock(self.timezone).midnight(self.partition.service_date)
 
-    def inputs(self) -> dict[str, pl.DataFrame]:
+    def inputs(self, names: Iterable[str] = MODEL_TABLES) -> dict[str, pl.DataFrame]:
         """The typed model tables that the run was given, with the user's own columns."""
         stored = self.storage.names(f"{self.folder}/inputs")
         return {
             name: self.storage.read_table(f"{self.folder}/inputs/{name}.parquet").drop(
                 "service_date", "region", "run_id", strict=False
             )
-            for name in MODEL_TABLES
+            for name in names
             if f"{name}.parquet" in stored
         }
 

@@ -1,4 +1,4 @@
-"""A partition's tables at one moment, with the standing ones placed on its date."""
+"""A partition's tables at one moment, with the times of standing tables moved to its date."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -52,7 +52,7 @@ def take_snapshot(warehouse: Warehouse, partition: Partition, compact: bool = Fa
             "service_date", "region"
         )
         if file in standing:
-            # Its times of day have been moved past midnight already.
+            # `day_start` was applied when the table was loaded, so it is left out here.
             own = clocks[file.load_id].over(configured).over(clock)
             frame = standing_on(name, frame, day, Clock(own.timezone, own.dst))
         tables[name] = frame

@@ -68,7 +68,8 @@ class Operations:
         for path in sorted(self._folder.glob("*.call"), key=_modified):
             with suppress(Timeout, FileNotFoundError, Refusal):
                 self._claim(path.stem)
-                operation, (call, starts) = self._read(path.stem), self._read_call(path.stem)
+                operation = self._read(path.stem)
+                call, starts = self._read_call(path.stem)
                 if operation.done:
                     self.finish(operation)
                 else:

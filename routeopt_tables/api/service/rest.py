@@ -111,7 +111,9 @@ async def _body(request: Request, most: int) -> bytes:
     if size > most:
         raise too_large
     is_gzip = request.headers.get("content-encoding") == "gzip"
-    inflater, body, received = zlib.decompressobj(wbits=31), bytearray(), 0
+    inflater = zlib.decompressobj(wbits=31)
+    body = bytearray()
+    received = 0
     try:
         async with upload_time(size):
             async for chunk in request.stream():
@@ -122,7 +124,7 @@ async def _body(request: Request, most: int) -> bytes:
         if is_gzip and not inflater.eof:
             raise zlib.error
     except zlib.error:
-        raise InputError("the body is not the gzip that Content-Encoding says it is") from None
+        raise InputError("Content-Encoding says gzip, but the body is not valid gzip") from None
     except (ClientDisconnect, TimeoutError):
         raise Refusal("CANCELLED", "The body stopped arriving.") from None
     return bytes(body) or b"{}"
@@ -130,7 +132,8 @@ async def _body(request: Request, most: int) -> bytes:
 
 async def _while_connected(request: Request, solving: Awaitable[Response]) -> Response:
     """Once the body is read, the server's next message can only say that the caller has left."""
-    answer, hang_up = asyncio.ensure_future(solving), asyncio.ensure_future(request.receive())
+    answer = asyncio.ensure_future(solving)
+    hang_up = asyncio.ensure_future(request.receive())
     try:
         await asyncio.wait((answer, hang_up), return_when=asyncio.FIRST_COMPLETED)
         if not answer.done():

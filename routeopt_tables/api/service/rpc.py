@@ -55,7 +55,7 @@ def grpc_server(service: Service, max_body_bytes: int) -> grpc.aio.Server:
                 status = shortened(status_of(error), _MOST_STATUS_BYTES)
             return await context.abort_with_status(rpc_status.to_status(status))
 
-        # On the wire a unary call is a stream of one, and this way the guards precede its body.
+        # Handled as a stream of one message, a call can be refused before its body is read.
         return grpc.stream_unary_rpc_method_handler(handle)
 
     logging.getLogger("grpc._cython.cygrpc").addFilter(_is_no_hang_up)
@@ -75,7 +75,7 @@ def grpc_server(service: Service, max_body_bytes: int) -> grpc.aio.Server:
 
 
 def _is_no_hang_up(record: logging.LogRecord) -> bool:
-    """gRPC logs a traceback if a caller leaves just as its answer is sent. That is no fault."""
+    """gRPC logs a traceback if a caller leaves just as its answer is sent. That is harmless."""
     return not (record.exc_info and isinstance(record.exc_info[1], grpc.aio.InternalError))
 
 

@@ -14,11 +14,12 @@ _LONGEST_MESSAGE_BYTES = 800
 
 
 class Refusal(RouteoptError):
-    """An error with a status code of its own, by name."""
+    """An error with the name of its status code, such as NOT_FOUND."""
 
     def __init__(self, code: str, message: str, findings: Sequence[Finding] = ()) -> None:
         super().__init__(message)
-        self.code, self.findings = code, findings
+        self.code = code
+        self.findings = findings
 
 
 def status_of(error: Exception) -> status_pb2.Status:

@@ -65,7 +65,8 @@ def value_of(constant):
 
 def number(text):
     digits, _, unit = text.replace(",", "").replace("10^", "1e").partition(" ")
-    return float(digits) * {"": 1, "MiB": 2**20, "GiB": 2**30}[unit]
+    value = int(digits) if digits.isdigit() else float(digits)
+    return value * {"": 1, "MiB": 2**20, "GiB": 2**30}[unit]
 
 
 def test_each_number_is_the_codes():

@@ -19,8 +19,6 @@ from .preparing import PreparedModel, own_travel, prepare, travel_of
 from .searching import search
 from .validating import Validator
 
-Problem = PreparedModel
-
 __all__ = [
     "NO_CONTROLS",
     "BrokenRulesError",

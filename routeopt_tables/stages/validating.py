@@ -25,10 +25,10 @@ class Validator:
         return validate(model)
 
     def road_option_warnings(self, model: Model, travel: TravelSource) -> list[Finding]:
-        return road_option_warnings(model, travel, False)
+        return road_option_warnings(model, travel)
 
     def travel_findings(self, model: Model, faults: Sequence[TravelFault]) -> list[Finding]:
-        return travel_findings(model, faults, False)
+        return travel_findings(model, faults)
 
     def pinned_route_findings(self, model: Model, vehicles: Sequence[int]) -> list[Finding]:
         return pinned_route_findings(model, vehicles, False)

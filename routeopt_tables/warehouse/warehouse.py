@@ -129,18 +129,6 @@ class Warehouse:
         load_id = self.store(batch, Clock(timezone), replace=True)
         return current_inputs(self.storage, Scope(*partition), until=load_id)
 
-    def publish_finished(
-        self,
-        partition: Partition,
-        tables: Mapping[str, pl.DataFrame],
-        plan_tables: Mapping[str, pl.DataFrame],
-        timezone: str | None = None,
-    ) -> StoredRun:
-        from .publishing import Plan, RunResult, publish_with_tables
-
-        result = RunResult(Plan.from_tables(plan_tables))
-        return publish_with_tables(self, partition, tables, timezone, Settings(), result)
-
     def new_run(
         self, partition: Partition, inputs: Inputs, timezone: str, settings: Settings
     ) -> StoredRun:

@@ -12,7 +12,7 @@ from routeopt_tables.api.codec.messages import to_json
 from routeopt_tables.api.codec.reading import read_request
 from routeopt_tables.api.codec.shapes import REQUEST
 from routeopt_tables.api.mapping.exporting import export_partition
-from routeopt_tables.api.optimize import prepare_request
+from routeopt_tables.api.preparing import prepare_request
 from routeopt_tables.model import build_model
 from routeopt_tables.schema import MODEL_TABLES
 from routeopt_tables.stages import measure, prepare

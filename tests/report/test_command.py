@@ -6,7 +6,10 @@ import pytest
 from click.testing import CliRunner
 
 from routeopt_pipelines.cli import main
+from routeopt_tables.plan import Plan
+from routeopt_tables.settings import Settings
 from routeopt_tables.warehouse import Partition, Warehouse
+from routeopt_tables.warehouse.publishing import RunResult, publish_with_tables
 from tests.evaluation.street import street_tables
 from tests.report.plans import street_scene
 
@@ -17,8 +20,10 @@ DAY = ("--date", "1970-01-01")
 def report(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for region in ("north", "../south"):
-        partition, tables = Partition(date(1970, 1, 1), region), street_tables(truck={})
-        Warehouse("warehouse").publish_finished(partition, tables, street_scene().plan)
+        partition = Partition(date(1970, 1, 1), region)
+        tables = street_tables(truck={})
+        result = RunResult(Plan.from_tables(street_scene().plan))
+        publish_with_tables(Warehouse("warehouse"), partition, tables, None, Settings(), result)
     return lambda *arguments: CliRunner().invoke(main, ["report", *arguments])
 
 

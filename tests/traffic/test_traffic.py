@@ -6,7 +6,7 @@ import pytest
 
 from routeopt_tables.evaluation import evaluate
 from routeopt_tables.model import Freedom, Guidance, PinnedRoute, build_model
-from routeopt_tables.traffic import close_up, drive, safe_legs, speeds_of
+from routeopt_tables.traffic import drive, retime, safe_legs, speeds_of
 from routeopt_tables.travel import MatrixTravel
 from routeopt_tables.validation import validate
 from tests.evaluation.street import ROUTE, at, street
@@ -61,11 +61,11 @@ def test_the_margin_is_taken_out_of_a_planned_route():
     model, legs, speeds = jammed(van={"cost_per_hour": 60, "start_latest": at(0)})
     safe = safe_legs(model, legs, speeds, Guidance())
     planned = cheapest_timing(model, safe, {0: ROUTE.visits})
-    [closed] = close_up(model, legs, safe, speeds, planned, Guidance())
+    [closed] = retime(model, legs, safe, speeds, planned, Guidance())
     assert (planned[0].end, closed.end, closed.visit_starts) == (900, 540, [60, 180, 300])
 
     pin = PinnedRoute(planned[0], [Freedom.NONE] * 2 + [Freedom.ALL] * 3)
-    [closed] = close_up(model, legs, safe, speeds, planned, Guidance(pinned=[pin], not_before=250))
+    [closed] = retime(model, legs, safe, speeds, planned, Guidance(pinned=[pin], not_before=250))
     assert (closed.end, closed.visit_starts) == (610, [120, 250, 370])
 
 
@@ -92,7 +92,7 @@ def test_a_plan_on_safe_legs_holds_in_traffic_whatever_its_rules(seed):
     legs, speeds = MatrixTravel().measure(model), speeds_of(model)
     safe = safe_legs(model, legs, speeds, Guidance())
     planned = exhaustive_search(model, safe)
-    routes = close_up(model, legs, safe, speeds, planned.routes, Guidance())
+    routes = retime(model, legs, safe, speeds, planned.routes, Guidance())
     verdict = evaluate(model, safe, routes, driven=drive(model, legs, speeds, routes))
     assert verdict.violations == []
     assert not verdict.tables["routes"]["has_traffic_infeasibilities"].any()
@@ -118,7 +118,7 @@ def test_a_route_waits_out_the_jam_where_that_is_cheaper(rules, start, duration_
     speeds = speeds_of(model)
     safe = safe_legs(model, legs, speeds, Guidance())
     planned = cheapest_timing(model, safe, {0: ROUTE.visits})
-    [moved] = close_up(model, legs, safe, speeds, planned, Guidance())
+    [moved] = retime(model, legs, safe, speeds, planned, Guidance())
     assert (planned[0].start, moved.start, moved.end - moved.start) == (720, start, duration_s)
 
 
@@ -126,7 +126,7 @@ def test_a_route_starts_later_rather_than_wait_out_its_margin():
     model, legs, speeds = jammed(van={"cost_per_hour": 60}, a={"delivery_earliest": at(3000)})
     safe = safe_legs(model, legs, speeds, Guidance())
     planned = cheapest_timing(model, safe, {0: ROUTE.visits})
-    [moved] = close_up(model, legs, safe, speeds, planned, Guidance())
+    [moved] = retime(model, legs, safe, speeds, planned, Guidance())
     assert (moved.visit_starts[-1], moved.end - moved.start) == (3000, 540)
 
 

@@ -9,6 +9,7 @@ from polars.testing import assert_frame_equal
 
 from routeopt_tables import stages
 from routeopt_tables.model import build_model
+from routeopt_tables.settings import Settings
 from routeopt_tables.travel import GeodesicTravel, geodesic
 from routeopt_tables.travel.arcs import ArcMatrix, unit_vectors
 from tests.oracles.rows import to_tables
@@ -72,11 +73,12 @@ def in_traffic():
 
 @pytest.mark.parametrize("tables", [lambda: town(450), continent, in_traffic])
 def test_a_plan_is_the_same_with_and_without_a_matrix(tables):
-    settings = stages.Settings(workers=2, work=5_000_000)
-    held = stages.make_plan(tables(), settings, travel=GeodesicTravel(9))
+    settings = Settings(workers=2)
+    controls = stages.RunControls(work=5_000_000)
+    held = stages.make_plan(tables(), settings, controls, travel=GeodesicTravel(9))
     travel = LazyTravel(9)
     assert isinstance(travel.measure(build_model(tables())).duration_s, ArcMatrix)
-    worked_out = stages.make_plan(tables(), settings, travel=travel)
+    worked_out = stages.make_plan(tables(), settings, controls, travel=travel)
     assert held.visits.height >= 30
     for name in ("visits", "transitions", "skipped_shipments", "costs"):
         assert_frame_equal(worked_out.tables[name], held.tables[name])

@@ -8,7 +8,7 @@ import pytest
 
 from routeopt_tables import ValidationError, optimize_tours
 from routeopt_tables.api.codec.reading import read_request
-from routeopt_tables.api.optimize import prepare_request
+from routeopt_tables.api.preparing import prepare_request
 from routeopt_tables.model import build_model
 from routeopt_tables.stages import measure, prepare
 from routeopt_tables.travel import GeodesicTravel

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from ...evaluation import Evaluation, evaluate
 from ...model import TimedRoute
-from ...stages import Problem, measure
+from ...stages import PreparedModel, measure
 from ...traffic import drive
 from ...travel import UNREACHABLE_S, Legs, RouteLegs
 from ...validation.limits import LAST_SECOND, MAX_NUMBER
@@ -15,33 +15,33 @@ from ..codec.shapes import Document
 class GivenPlan:
     """`faults` tells why routes could not be read. `legs` is None with no travel source."""
 
-    problem: Problem
+    prepared: PreparedModel
     legs: Legs | None
     routes: list[TimedRoute] = field(default_factory=list)
     driven: dict[int, RouteLegs] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
 
     def evaluate(self, trust_legs: bool = True) -> Evaluation:
-        problem = self.problem
+        prepared = self.prepared
         legs = self.legs
         driven = self.driven if trust_legs else None
-        if legs is not None and problem.speeds is not None:
+        if legs is not None and prepared.speeds is not None:
             if not trust_legs:
                 known = [r for r in self.routes if 0 <= r.vehicle < len(legs.vehicle_profile)]
-                driven = drive(problem.model, legs, problem.speeds, known)
-            legs = problem.planned_legs(legs)
-        return evaluate(problem.model, legs, self.routes, problem.guidance, driven)
+                driven = drive(prepared.model, legs, prepared.speeds, known)
+            legs = prepared.planned_legs(legs)
+        return evaluate(prepared.model, legs, self.routes, prepared.guidance, driven)
 
 
 class _Unreadable(Exception):
     pass
 
 
-def read_plan(problem: Problem, response: Document) -> GivenPlan:
-    plan = GivenPlan(problem, measure(problem) if problem.travel else None)
-    requests = problem.model["visit_requests"].select("shipment_index", "is_pickup", "alternative")
+def read_plan(prepared: PreparedModel, response: Document) -> GivenPlan:
+    plan = GivenPlan(prepared, measure(prepared) if prepared.travel else None)
+    requests = prepared.model["visit_requests"].select("shipment_index", "is_pickup", "alternative")
     visit_indices = {key: index for index, key in enumerate(requests.iter_rows())}
-    has_traffic = bool(problem.model.request_options["consider_road_traffic"])
+    has_traffic = bool(prepared.model.request_options["consider_road_traffic"])
     for position, route in enumerate(response.get("routes", ())):
         if not any(route.get(name) for name in ("visits", "transitions", "vehicle_end_time")):
             continue

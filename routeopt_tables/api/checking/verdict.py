@@ -54,19 +54,19 @@ def verdict_on(plan: GivenPlan, evaluation: Evaluation, response: Document) -> V
         for route in right["routes"]:
             for visit in route.get("visits", ()):
                 visit.pop("detour", None)
-    ignored = set(plan.problem.model["shipments"]["ignore"].arg_true())
+    ignored = set(plan.prepared.model["shipments"]["ignore"].arg_true())
     return Verdict(evaluation.total_cost, broken, list(misreported(response, right, ignored)))
 
 
 def _has_exact_legs(plan: GivenPlan) -> bool:
-    return isinstance(plan.problem.travel, MatrixTravel)
+    return isinstance(plan.prepared.travel, MatrixTravel)
 
 
 def _wrong_legs(plan: GivenPlan) -> Iterator[str]:
     if plan.legs is None or not plan.driven:
         return
     is_exact = _has_exact_legs(plan)
-    vehicles = plan.problem.model["vehicles"]
+    vehicles = plan.prepared.model["vehicles"]
     indices = dict(zip(vehicles["vehicle_id"], vehicles["vehicle_index"], strict=True))
     measured = plan.evaluate(trust_legs=False).tables["transitions"]
     legs = measured.select("vehicle_id", "sequence", "travel_duration_s", "travel_distance_m")

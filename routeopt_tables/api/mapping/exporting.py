@@ -1,6 +1,5 @@
 """Export stored tables and their plan as a matching request and response."""
 
-import re
 from collections.abc import Mapping
 from datetime import datetime
 from typing import NamedTuple
@@ -14,8 +13,6 @@ from ...validation import ValidationError, most_errors, rule_errors
 from ..codec.shapes import Document
 from .response import plan_to_response
 from .to_request import beyond_the_api, model_to_request
-
-_GEODESIC = re.compile(r"geodesic at (\S+) m/s")
 
 
 class Exported(NamedTuple):
@@ -32,17 +29,14 @@ def export_partition(
     plan: Plan | None,
     meters_per_second: float | None = None,
 ) -> Exported:
-    """Straight-line travel from a setting or by default is written into the request."""
+    """`meters_per_second` is written into the request, unless the tables set their own travel."""
     model = build_model(tables, day_start)
     if errors := rule_errors(model, most_errors(model)):
         raise ValidationError(errors)
     request = model_to_request(model)
-    if plan is None or plan.plans.is_empty():
-        response = None
-    else:
+    response = None
+    if plan is not None and not plan.plans.is_empty():
         response = plan_to_response(plan)
-        if stated := _GEODESIC.match(plan.plans["travel_source"][0] or ""):
-            meters_per_second = meters_per_second or float(stated[1])
     if meters_per_second and own_travel(model) is None:
         request |= {"use_geodesic_distances": True, "geodesic_meters_per_second": meters_per_second}
     return Exported(request, response, list(beyond_the_api(model)))

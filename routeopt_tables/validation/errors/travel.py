@@ -20,7 +20,9 @@ _FAULT_CODES = {
 }
 
 
-def travel_findings(model: Model, faults: Sequence[TravelFault], as_request: bool) -> list[Finding]:
+def travel_findings(
+    model: Model, faults: Sequence[TravelFault], as_request: bool = False
+) -> list[Finding]:
     """The faults that a travel source found, as findings."""
     findings = []
     for fault in faults:

@@ -25,7 +25,9 @@ _ROAD_COLUMNS = {
 _NOT_IN_OSRM = ("avoid_indoor", "vehicle_stopover")
 
 
-def road_option_warnings(model: Model, travel: TravelSource, as_request: bool) -> list[Finding]:
+def road_option_warnings(
+    model: Model, travel: TravelSource, as_request: bool = False
+) -> list[Finding]:
     """One warning for each road option that is set, and that `travel` cannot honour."""
     rules = (
         Rule(Code.WARNING_NO_EFFECT, table, column, _is_set(column), f"{{{column}}} {words}.")

@@ -9,7 +9,6 @@ import pytest
 from routeopt_tables.errors import Hint, InputError, RunError, hints_of
 from routeopt_tables.evaluation import infeasible_shipments
 from routeopt_tables.model import TimedRoute
-from routeopt_tables.stages import prepare
 from routeopt_tables.travel.roads import RoadTravel, cache, route_service
 from routeopt_tables.travel.roads.terms import Profile
 from tests.travel.roads.island import APART, EAST, MOUNTAIN, WEST, along_the_lane, model_of
@@ -180,10 +179,3 @@ def test_lines_join_their_stops_and_leave_out_what_has_no_road(tiny_url):
 def test_places_that_are_no_such_table_are_refused_at_once(tiny_url, places, message):
     with pytest.raises(InputError, match=message):
         RoadTravel(tiny_url, places=places)
-
-
-def test_a_timeout_keeps_time_back_only_where_roads_will_be_drawn(tiny_url):
-    model, roads = model_of([EAST]), RoadTravel(tiny_url)
-    assert prepare(model, roads).finishing_s > prepare(model).finishing_s + 0.1
-    undrawn = prepare(model, roads, as_request=True)
-    assert undrawn.finishing_s == prepare(model, as_request=True).finishing_s

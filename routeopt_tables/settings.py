@@ -45,12 +45,12 @@ def _whole_number(meaning: str, least: int, most: int) -> Any:
         int,
         meaning,
         f"a whole number from {least} to {most:,}",
-        lambda value: _is_number(value) and isinstance(value, Integral) and least <= value <= most,
+        lambda value: _is_number(value, Integral) and least <= value <= most,
     )
 
 
-def _is_number(value: Any) -> bool:
-    if isinstance(value, bool) or not isinstance(value, Real):
+def _is_number(value: Any, kind: Any = Real) -> bool:
+    if isinstance(value, bool) or not isinstance(value, kind):
         return False
     try:
         return math.isfinite(value)
@@ -117,7 +117,10 @@ class Settings:
     @classmethod
     def from_arguments(cls, **arguments: Any) -> "Settings":
         """From a Python call, where a bool counts as a number and a timeout of 0 as not given."""
-        values = {name: int(v) if isinstance(v, bool) else v for name, v in arguments.items()}
+        values: dict[str, Any] = {
+            name: int(value) if isinstance(value, bool) else value
+            for name, value in arguments.items()
+        }
         if _is_number(values.get("timeout_s")) and values["timeout_s"] == 0:
             del values["timeout_s"]
         return cls(**values)

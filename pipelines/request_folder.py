@@ -41,9 +41,11 @@ def solve_request_file(
         share = Settings(workers=cores_under(context.instance))
         settings = routeopt.settings_of(region_of(job)).over(share)
         answered = solve_job(job, settings, travel_of(settings))
-        Supervision().require_wanted(context)
+        supervision = Supervision()
         if answered.plan:
+            supervision.require_wanted(context)
             Publisher(routeopt.warehouse, settings)(job, answered)
+        supervision.require_wanted(context)  # again, as publishing takes time
         write_response(job, answered)
     for finding in answered.findings:
         context.log.warning(str(finding))

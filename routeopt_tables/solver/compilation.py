@@ -2,7 +2,8 @@
 
 import threading
 
-from .kernels import jit, preparation, tasks  # noqa: F401  (importing them registers the kernels)
+from .kernels import preparation, tasks  # noqa: F401  (importing them registers the kernels)
+from .kernels.runtime import jit
 
 _lock = threading.Lock()
 

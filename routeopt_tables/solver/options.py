@@ -1,13 +1,15 @@
-"""What the search is told, and what it tells."""
+"""The search's options and its result."""
 
 import os
 import threading
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..errors import InputError
 from ..model import TimedRoute
+from .params import SearchParams
 
 
 def usable_cores() -> int:
@@ -35,6 +37,7 @@ class SearchOptions:
     all usable cores. Setting `stop`, or Ctrl-C, ends the search with the best plan so far.
 
     To replay a search that followed the clock, give as `work` that of each step of its progress.
+    `params` and `clock` are for benchmarks and tests.
     """
 
     timeout_s: float | None = None
@@ -44,6 +47,8 @@ class SearchOptions:
     work: int | Sequence[int] | None = None
     stop: threading.Event | None = None
     on_progress: Callable[[Progress], None] | None = None
+    params: SearchParams | None = None
+    clock: Callable[[], float] = time.monotonic
 
 
 @dataclass(frozen=True)

@@ -1,81 +1,44 @@
-"""One thread's arrays, and the plans that pass between threads."""
+"""The arrays in which one thread searches."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .arrays.columns import Array
-from .kernels import state, tasks
-from .kernels.bundle import new_array, new_record
-from .kernels.problem import NEVER, Problem
-from .kernels.spans import HARD
-from .kernels.state import Search, State
-from .kernels.timing import records
+from .kernels import tasks
+from .kernels.data import scheduler, search, solution
+from .kernels.data.problem import NEVER, Problem
+from .kernels.runtime.bundle import as_record, new_array, new_record
+from .kernels.timing.segments import HARD
+from .params import SearchParams
+from .saved_solution import ALL_FIELDS, SavedSolution, Score
 
-_SHORTLIST, _TINY_SHORTLIST = 10, 60
-_TYPICAL_MOVE_WORK = 1000
-_BRANCH_OPTIONS = 20_000
-NODE_FIELDS = ("nodes", "guides", "levels")
-VEHICLE_FIELDS = ("routes", "cargo")
-
-
-@dataclass(frozen=True)
-class Score:
-    """Skipped mandatory shipments rank first. Penalties stay apart, so that huge ones cancel."""
-
-    missing: int
-    penalty: float
-    penalty_error: float
-    cost: float
-
-    @property
-    def total(self) -> float:
-        return self.penalty + (self.penalty_error + self.cost)
-
-    def __lt__(self, other: "Score") -> bool:
-        if self.missing != other.missing:
-            return self.missing < other.missing
-        penalties = (self.penalty - other.penalty) + (self.penalty_error - other.penalty_error)
-        return penalties + (self.cost - other.cost) < -1e-12 * abs(other.cost)
-
-
-@dataclass(frozen=True)
-class Snapshot:
-    """A copy of a plan's arrays, by the names of `State`'s fields."""
-
-    arrays: dict[str, Array]
-    score: Score
-
-    @property
-    def active(self) -> int:
-        return int(np.count_nonzero(self.arrays["routes"]["size"]))
+_MOST_BRANCH_OPTIONS = 20_000  # with more, a timetable is not proven the cheapest
 
 
 class Worker:
-    """The arrays in which one thread searches."""
-
-    def __init__(self, problem: Problem, halt: Array, seed: np.random.SeedSequence) -> None:
+    def __init__(
+        self, problem: Problem, params: SearchParams, halt: Array, seed: np.random.SeedSequence
+    ) -> None:
         self.problem = problem
-        self.search = _new_search(problem, halt)
-        self.control = self.search.control
-        self.control.random = seed.generate_state(1, np.uint64)[0] | np.uint64(1)
-        self.control.wanted_penalty, self.control.penalty_scale = np.inf, 1.0
-        self.search.clock.dial.not_after = self.search.clock.rides[:] = NEVER
-        shipments, visits = problem.shipments, problem.visits
-        is_locked = np.zeros(len(shipments), bool)
-        is_locked[visits["shipment"][visits["is_locked"]]] = True
-        self.is_movable = ~shipments["is_excluded"] & (~is_locked | (shipments["anchor"] >= 0))
+        self.search = _new_search(problem, params, halt)
+        self.search.counters.random = seed.generate_state(1, np.uint64)[0] | np.uint64(1)
+        self.search.round.high_penalty = np.inf
+        self.search.fleet.max_routes = problem.features.max_routes
+        self.search.fleet.target_routes = len(problem.vehicles)
+        self._typical_move_work = params.cooling.typical_move_work
+        self._is_movable = _movable_shipments(problem)
         self.own_all()
 
     def own(self, vehicles: Array | bool, shipments: Array | bool) -> None:
         """Confine the search to these vehicles and shipments."""
-        search, sweep = self.search, self.problem.sweep
-        search.per_vehicle["is_owned"][:-1] = vehicles
-        search.per_shipment["is_owned"] = is_owned = self.is_movable & shipments
+        sweep = self.problem.sweep
         visits = self.problem.visits
+        self.search.per_vehicle["is_owned"][:-1] = vehicles
+        self.search.per_shipment["is_owned"] = is_owned = self._is_movable & shipments
         seeds = sweep[is_owned[visits["shipment"][sweep]] & ~visits["is_locked"][sweep]]
-        search.seeds[: len(seeds)], self.control.seed_count = seeds, len(seeds)
+        self.search.seeds[: len(seeds)] = seeds
+        self.search.round.seed_count = len(seeds)
 
     def own_all(self) -> None:
         self.own(True, True)
@@ -90,97 +53,125 @@ class Worker:
     @property
     def work_per_move(self) -> float:
         """So far. The first moves are few, so a typical figure is mixed in."""
-        return (self.control.move_work + _TYPICAL_MOVE_WORK) / (self.control.moves + 1)
+        counters = self.search.counters
+        return (counters.move_work + self._typical_move_work) / (counters.moves + 1)
 
-    def present(self) -> Snapshot:
-        return Snapshot(_copy(self.search.now), self.score)
+    def current(self) -> SavedSolution:
+        return SavedSolution(_copy(self.search.current), self.score)
 
-    def best(self) -> Snapshot:
-        """The best plan of the last annealing. Only its routes tell which visits are served."""
-        return Snapshot(_copy(self.search.best), Score(*self.search.best_score.tolist()))
+    def best(self) -> SavedSolution:
+        """The best solution of the last round. Only its routes tell which visits are served."""
+        return SavedSolution(_copy(self.search.best), Score(*self.search.best_score.tolist()))
 
     def restore(self, arrays: dict[str, Array]) -> None:
         for name, array in arrays.items():
-            getattr(self.search.now, name)[...] = array
+            getattr(self.search.current, name)[...] = array
         self.perform(tasks.RECOUNT)
 
 
-def _copy(plan: State) -> dict[str, Array]:
-    return {name: getattr(plan, name).copy() for name in (*NODE_FIELDS, *VEHICLE_FIELDS, "rests")}
+def _movable_shipments(p: Problem) -> Array:
+    has_locked_visit = np.zeros(len(p.shipments), bool)
+    has_locked_visit[p.visits["shipment"][p.visits["is_locked"]]] = True
+    has_free_visit = ~has_locked_visit | (p.shipments["locked_vehicle"] >= 0)
+    return has_free_visit & ~p.shipments["is_excluded"]
 
 
-def _new_state(p: Problem) -> State:
-    nodes, kinds = new_array(len(p.visits), state.NODE), p.demands.shape[1]
+def _copy(source: solution.Solution) -> dict[str, Array]:
+    return {name: getattr(source, name).copy() for name in ALL_FIELDS}
+
+
+def _new_solution(p: Problem) -> solution.Solution:
+    nodes = new_array(len(p.visits), solution.NODE)
     for name in ("origin", "destination", "earliest", "latest"):
         nodes[name] = p.visits[name]
     nodes["route"] = -1
     nodes["route"][p.features.visit_count :] = np.arange(len(p.vehicles)).repeat(2)
-    guides = new_array(len(nodes), state.GUIDE)
-    guides[["pull", "push", "head_pull", "tail_push"]] = HARD
-    return State(
+    segments = new_array(len(nodes), solution.SEGMENTS)
+    segments[["early_rate", "late_rate", "head_early_rate", "tail_late_rate"]] = HARD
+    load_types = p.demands.shape[1]
+    return solution.Solution(
         nodes=nodes,
-        guides=guides,
-        levels=new_array((len(nodes), kinds * p.features.has_levels), state.LEVEL),
-        routes=new_array(len(p.vehicles), state.ROUTE),
-        cargo=new_array((len(p.vehicles), kinds), state.CARGO),
-        rests=new_array(len(p.breaks), state.REST),
+        segments=segments,
+        levels=new_array((len(nodes), load_types if p.features.has_levels else 0), solution.LEVEL),
+        routes=new_array(len(p.vehicles), solution.ROUTE),
+        cargo=new_array((len(p.vehicles), load_types), solution.CARGO),
+        breaks=new_array(len(p.breaks), solution.TIMED_BREAK),
     )
 
 
-def _new_clock(p: Problem) -> records.Clock:
+def _new_scheduler(p: Problem) -> scheduler.Scheduler:
+    """With room to time the whole plan at once."""
     vehicles = p.vehicles
     events = len(p.visits) + 2 * len(p.breaks) + 2
-    rests = (vehicles["end_break"] - vehicles["first_break"] + 1) * (
-        vehicles["end_frequency"] - vehicles["first_frequency"] + 4
-    )
-    arcs = 2 * events + len(p.links) + int(rests.sum())
-    return records.Clock(
-        dial=new_record(records.DIAL),
-        events=new_array(events, records.EVENT),
-        members=new_array(len(vehicles), records.MEMBER),
-        arcs=new_array(arcs, records.ARC),
-        edges=new_array(2 * (arcs + len(vehicles)), records.EDGE),
-        bends=new_array(2 * events, records.BEND),
-        placements=new_array(len(p.breaks), records.PLACEMENT),
-        options=new_array(_BRANCH_OPTIONS, records.OPTION),
-        decisions=new_array(len(p.breaks) + len(p.gaps) + len(vehicles) + 1, records.DECISION),
+    breaks = vehicles["end_break"] - vehicles["first_break"]
+    frequencies = vehicles["end_frequency"] - vehicles["first_frequency"]
+    arcs = 2 * events + len(p.precedences) + int(((breaks + 1) * (frequencies + 4)).sum())
+    made = scheduler.Scheduler(
+        group=new_record(scheduler.GROUP),
+        events=new_array(events, scheduler.EVENT),
+        members=new_array(len(vehicles), scheduler.MEMBER),
+        arcs=new_array(arcs, scheduler.ARC),
+        edges=new_array(2 * (arcs + len(vehicles)), scheduler.EDGE),
+        breakpoints=new_array(2 * events, scheduler.BREAKPOINT),
+        placements=new_array(len(p.breaks), scheduler.PLACEMENT),
+        options=new_array(_MOST_BRANCH_OPTIONS, scheduler.OPTION),
+        decisions=new_array(len(p.breaks) + len(p.gaps) + len(vehicles) + 1, scheduler.DECISION),
         event_of=new_array(len(p.visits), np.int32),
-        rides=new_array(len(p.visits), np.int32),
+        ride_limits=new_array(len(p.visits), np.int32),
         queue=new_array(events, np.int32),
     )
+    made.group.not_after = NEVER
+    made.ride_limits[:] = NEVER
+    return made
 
 
-def _new_search(p: Problem, halt: Array) -> Search:
-    shipments, vehicles, nodes = len(p.shipments), len(p.vehicles), len(p.visits)
-    shortlist = _TINY_SHORTLIST if p.features.is_tiny else _SHORTLIST
+def _new_search(p: Problem, params: SearchParams, halt: Array) -> search.Search:
+    shipments = len(p.shipments)
+    vehicles = len(p.vehicles)
+    nodes = len(p.visits)
+    types = len(p.incompatibilities)
+    insertion = params.insertion
+    shortlist = insertion.tiny_shortlist if p.features.is_tiny else insertion.shortlist
     lists: dict[str, Any] = {
         name: new_array(length, np.int32)
         for name, length in (
-            ("spares", len(p.kind_starts) - 1),
+            ("empty_vehicles", len(p.kind_starts) - 1),
             ("seeds", nodes),
-            ("waiting", shipments),
-            ("listed", vehicles + 1),
+            ("unassigned", shipments),
+            ("to_scan", vehicles + 1),
             ("touched", vehicles),
             ("unsaved", vehicles),
-            ("picked", nodes),
-            ("types_seen", len(p.clashes)),
+            ("node_buffer", nodes),
+            ("types_seen", types),
         )
     }
-    return Search(
+    return search.Search(
         problem=p,
-        now=_new_state(p),
-        backup=_new_state(p),
-        best=_new_state(p),
-        clock=_new_clock(p),
-        control=new_record(state.CONTROL),
-        score=new_record(state.SCORE),
-        best_score=new_record(state.SCORE),
+        params=search.KernelParams(
+            ruin=as_record(params.ruin),
+            moves=as_record(params.moves),
+            insertion=as_record(params.insertion),
+            timing=as_record(params.timing),
+        ),
+        current=_new_solution(p),
+        backup=_new_solution(p),
+        best=_new_solution(p),
+        score=new_record(solution.SCORE),
+        best_score=new_record(solution.SCORE),
+        scheduler=_new_scheduler(p),
+        round=new_record(search.ROUND),
+        fleet=new_record(search.FLEET),
+        counters=new_record(search.COUNTERS),
+        totals=new_record(search.TOTALS),
+        global_duration=new_record(search.GLOBAL_DURATION),
+        move=new_record(search.MOVE),
+        insertion=new_record(search.INSERTION),
         halt=halt,
-        per_shipment=new_array(shipments, state.PER_SHIPMENT),
-        per_vehicle=new_array(vehicles + 1, state.PER_VEHICLE),
-        per_leg=new_array(nodes, state.PER_LEG),
-        pool=new_array(shipments + 1, state.POOLED),
-        offers=new_array(shortlist + 1, state.OFFER),
-        type_counts=new_array((2, len(p.clashes)), np.int32),
+        per_shipment=new_array(shipments, search.PER_SHIPMENT),
+        per_vehicle=new_array(vehicles + 1, search.PER_VEHICLE),
+        per_leg=new_array(nodes, search.PER_LEG),
+        removed=new_array(shipments + 1, search.REMOVED),
+        candidates=new_array(max(shortlist, insertion.quick_shortlist) + 1, search.CANDIDATE),
+        type_counts=new_array((2, types), np.int32),
         **lists,
     )

@@ -89,3 +89,12 @@ def town(shipment_count, seed=0, unit=1.0, **vehicle):
 def minutes(route):
     """A route's start, visits and end, in minutes of the day."""
     return [(time - OPENS) / 60 for time in (route.start, *route.visit_starts, route.end)]
+
+
+def simulated_time(work_per_second=100_000_000):
+    """Options for a clock that only the search's work moves, whatever the machine's speed."""
+    steps = []
+    return {
+        "on_progress": steps.append,
+        "clock": lambda: sum(step.work for step in steps) / work_per_second,
+    }

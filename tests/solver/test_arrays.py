@@ -4,17 +4,19 @@ import numpy as np
 import pytest
 
 from routeopt_tables.model import Guidance
-from routeopt_tables.solver import warm_up
+from routeopt_tables.solver import SearchOptions, warm_up
 from routeopt_tables.solver.arrays import build_problem
-from routeopt_tables.solver.crew import Crew
-from routeopt_tables.solver.kernels.bundle import Bundle
+from routeopt_tables.solver.budget import TimeBudget
+from routeopt_tables.solver.kernels.runtime.bundle import Bundle
+from routeopt_tables.solver.params import SearchParams
+from routeopt_tables.solver.worker_pool import WorkerPool
 from tests.solver.solving import line, prepared, town
 
 
 def problem_of(tables):
     warm_up()
     model, legs = prepared(tables)
-    return build_problem(model, legs, Guidance(), workers=2), legs
+    return build_problem(model, legs, Guidance(), 2, SearchParams()), legs
 
 
 @pytest.mark.parametrize("count", [1, 33, 1200])
@@ -49,8 +51,9 @@ def cache_lines(bundle):
 
 def test_no_worker_writes_to_a_cache_line_that_another_uses():
     problem, _ = problem_of(town(20))
-    with Crew(problem, 4, 0, None) as crew:
-        each = [cache_lines(problem), *(cache_lines(worker.search) for worker in crew.workers)]
+    params = SearchParams()
+    with WorkerPool(problem, params, 4, 0, TimeBudget(SearchOptions(), params.time)) as pool:
+        each = [cache_lines(problem), *(cache_lines(worker.search) for worker in pool.workers)]
     assert len(set().union(*each)) == sum(map(len, each))
 
 

@@ -6,36 +6,31 @@ import subprocess
 import sys
 from pathlib import Path
 
-from routeopt_tables.solver.kernels import jit
+from routeopt_tables.solver.kernels.runtime import jit
 
 ROOT = Path(__file__).parents[2]
 
 
-def folder_with(monkeypatch, root, source=jit.__file__):
-    monkeypatch.setenv("ROUTEOPT_CACHE_DIR", str(root))
-    monkeypatch.setattr(jit, "__file__", str(source))
-    return jit.cache_folder.__wrapped__()
-
-
-def test_a_change_to_any_kernel_gives_another_cache(monkeypatch, tmp_path):
-    kernels = shutil.copytree(Path(jit.__file__).parent, tmp_path / "kernels")
-    before = folder_with(monkeypatch, tmp_path)
-    assert folder_with(monkeypatch, tmp_path, kernels / "jit.py") == before
+def test_a_change_to_any_kernel_gives_another_cache(tmp_path):
+    kernels = shutil.copytree(Path(jit.__file__).parents[1], tmp_path / "kernels")
+    assert jit.cache_key(kernels) == jit.cache_folder().name
     with (kernels / "timing" / "chain.py").open("a") as callee:
         callee.write("# changed\n")
-    assert folder_with(monkeypatch, tmp_path, kernels / "jit.py") != before
+    assert jit.cache_key(kernels) != jit.cache_folder().name
 
 
 def test_no_kernel_reads_or_writes_out_of_bounds():
     script = """
 from routeopt_tables.model import Guidance
+from routeopt_tables.solver.params import SearchParams
 from tests.oracles import planted_model, tiny_model
 from tests.solver.solving import solved
 
+quick = SearchParams().changed(["exact_timing.effort=0.01", "exact_timing.effort_per_stop=0"])
 for seed in range(100):
     tables = tiny_model(seed, scale=[1, 1, 3, 8, 80][seed % 5])
-    result, _ = solved(tables, work=500_000, workers=2, timeout_s=0.5)
-    solved(tables, Guidance(first_solution=result.routes), work=50_000, timeout_s=0.5)
+    result, _ = solved(tables, work=500_000, workers=2, params=quick)
+    solved(tables, Guidance(first_solution=result.routes), work=50_000, params=quick)
 solved(planted_model(0, 100)[0], work=20_000_000)
 """
     checked = os.environ | {"NUMBA_BOUNDSCHECK": "1"}

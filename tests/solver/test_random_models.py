@@ -28,7 +28,7 @@ def test_a_larger_mix_keeps_every_rule_and_is_timed_at_its_cheapest(seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_areas_of_a_large_mix_join_into_a_valid_plan(seed):
-    result, _ = solved(tiny_model(seed, scale=150), work=10_000_000, workers=3, timeout_s=60)
+    result, _ = solved(tiny_model(seed, scale=150), work=10_000_000, workers=3)
     standings = [(step.skipped_mandatory, step.cost) for step in result.progress]
     assert standings == sorted(standings, reverse=True)
 

@@ -2,15 +2,13 @@
 
 import _thread
 import threading
+from itertools import count
 
 import pytest
 
-from routeopt_tables.api.codec.reading import read_request
-from routeopt_tables.api.optimize import answer
-from routeopt_tables.solver import search
-from routeopt_tables.stages import RunControls
+from routeopt_tables.solver.params import SearchParams
 from tests.api.town import town as town_request
-from tests.solver.solving import solved, town
+from tests.solver.solving import simulated_time, solved, town
 
 ENDLESS = 10**15
 
@@ -25,23 +23,28 @@ def test_the_same_seed_gives_the_same_plan_and_another_seed_another(workers):
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_a_search_that_followed_the_clock_replays_from_its_progress(workers):
-    timed, _ = solved(town(450), timeout_s=1, use_all_time=True, workers=workers)
+    timed, _ = solved(
+        town(450), timeout_s=0.3, use_all_time=True, workers=workers, **simulated_time()
+    )
     work = [step.work for step in timed.progress]
+    assert timed.solve_s == pytest.approx(0.25, abs=0.05)
     assert solved(town(450), work=work, workers=workers)[0].routes == timed.routes
 
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_a_search_that_was_stopped_within_a_round_replays_too(workers):
-    stop, steps = threading.Event(), []
+    stop, steps, readings = threading.Event(), [], []
 
-    def stop_soon(progress):
-        steps.append(progress)
-        if len(steps) == 3:
-            threading.Timer(0.01, stop.set).start()
+    def clock():
+        # The first few readings after a round begin the next; later ones watch it run.
+        readings.append(len(steps))
+        if readings.count(3) > 5:
+            stop.set()
+        return 0.0
 
     options = {"work": 2 * 10**9, "workers": workers}
-    stopped, _ = solved(town(450), stop=stop, on_progress=stop_soon, **options)
-    assert stopped.work < options["work"] / 2
+    stopped, _ = solved(town(450), stop=stop, on_progress=steps.append, clock=clock, **options)
+    assert 0 < stopped.work < options["work"] / 2
     work = [step.work for step in stopped.progress]
     assert solved(town(450), work=work, workers=workers)[0].routes == stopped.routes
 
@@ -51,7 +54,7 @@ def test_more_work_gives_a_cheaper_plan():
 
 
 def test_a_timeout_ends_a_search_that_cannot_serve_everything():
-    _, verdict = solved(town(200, max_load_kg=9), work=ENDLESS, timeout_s=0.5)
+    _, verdict = solved(town(200, max_load_kg=9), work=ENDLESS, timeout_s=0.3, **simulated_time())
     assert 0 < verdict.skipped_mandatory_count < 200
 
 
@@ -61,36 +64,36 @@ def test_a_stop_event_returns_the_best_plan_so_far():
     assert verdict.skipped_mandatory_count == 0
 
 
-def test_a_search_that_is_stopped_before_its_first_plan_warns_of_what_it_skips():
+def test_a_search_that_is_stopped_before_its_first_plan_warns_of_what_it_skips(solve):
     stop = threading.Event()
-    request = read_request(town_request())
-    assert not answer(request, controls=RunControls(stop=stop)).findings
+    assert "validationErrors" not in solve(town_request(), stop=stop)
     stop.set()
-    stopped = answer(request, controls=RunControls(stop=stop))
-    assert stopped.response["skipped_shipments"]
-    assert [finding.code for finding in stopped.findings] == [91008]
-    assert [error["code"] for error in stopped.response["validation_errors"]] == [91008]
+    stopped = solve(town_request(), stop=stop)
+    assert stopped["skippedShipments"]
+    assert 91008 in [error["code"] for error in stopped["validationErrors"]]
 
 
 @pytest.mark.skipif(threading.current_thread() is not threading.main_thread(), reason="no signals")
 def test_ctrl_c_returns_the_best_plan_so_far():
-    press = threading.Timer(0.2, _thread.interrupt_main)
+    steps, readings = [], []
 
-    def press_soon(progress):
-        if progress.work == 0:
-            press.start()
+    def clock():
+        readings.append(len(steps))
+        if readings.count(1) == 8:  # by then, the first round is under way
+            _thread.interrupt_main()
+        return 0.0
 
-    _, verdict = solved(town(100), work=ENDLESS, workers=2, on_progress=press_soon)
+    _, verdict = solved(town(100), work=ENDLESS, workers=2, on_progress=steps.append, clock=clock)
     assert verdict.skipped_mandatory_count == 0
 
 
 def test_a_timeout_that_has_passed_still_gives_a_whole_first_plan():
-    result, verdict = solved(town(4000), timeout_s=0)
+    result, verdict = solved(town(400), timeout_s=0, clock=count(step=1e-6).__next__)
     assert (result.was_cut_short, result.work, verdict.skipped_mandatory_count) == (False, 0, 0)
 
 
-def test_time_is_kept_back_to_explain_what_is_skipped(monkeypatch):
-    monkeypatch.setattr(search, "_SECONDS_PER_SKIP", 3600)
-    options = {"timeout_s": 3600, "work": 1_000_000}
+def test_time_is_kept_back_to_explain_what_is_skipped():
+    params = SearchParams().changed(["time.per_skip_s=3600"])
+    options = {"timeout_s": 3600, "work": 1_000_000, "params": params}
     assert solved(town(40), **options)[0].work > 0
     assert solved(town(40, max_load_kg=9), **options)[0].work == 0

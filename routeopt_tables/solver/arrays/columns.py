@@ -8,7 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ...model import Model
-from ..kernels.problem import NEVER
+from ..kernels.data.problem import NEVER
 
 Array = NDArray[Any]
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...model import Model
-from ..kernels import problem
-from ..kernels.problem import BREAK, FREQUENCY, LIMIT, NEVER, VEHICLE
+from ..kernels.data import problem
+from ..kernels.data.problem import BREAK, FREQUENCY, LIMIT, NEVER, VEHICLE
 from .columns import Array, classify, seconds, slices, table, times, values
 
 _UNLOADING = {
@@ -22,7 +22,7 @@ def vehicle_records(model: Model, profiles: Array) -> Array:
         VEHICLE,
         start=starts,
         end=starts + 1,
-        head=starts,
+        last_locked=starts,
         profile=profiles,
         multiple=values(frame, "travel_duration_multiple", 1.0),
         fixed_cost=values(frame, "fixed_cost", 0.0),
@@ -63,7 +63,8 @@ def is_binding(limits: Array) -> Array:
 
 def set_breaks(model: Model, vehicles: Array) -> tuple[Array, Array]:
     """Returns the break requests and the frequency constraints."""
-    asked, rules = model["break_requests"], model["break_frequencies"]
+    asked = model["break_requests"]
+    rules = model["break_frequencies"]
     for frame, name in ((asked, "break"), (rules, "frequency")):
         owners = values(frame, "vehicle_index")
         vehicles[f"first_{name}"], vehicles[f"end_{name}"] = slices(owners, len(vehicles))
@@ -94,7 +95,7 @@ def set_kinds(
         own = (
             record[name]
             for name in names
-            if not name.startswith(("first_", "end", "start", "head"))
+            if not name.startswith(("first_", "end", "start", "last_locked"))
         )
         lists = (
             tuple(rows[record[f"first_{name}"] : record[f"end_{name}"]].tolist())
@@ -107,7 +108,7 @@ def set_kinds(
         (
             *map(describe, (vehicle, visits[vehicle["start"]], visits[vehicle["end"]])),
             *(rows[v].tobytes() for rows in by_vehicle),
-            v if vehicle["head"] != vehicle["start"] else -1,
+            v if vehicle["last_locked"] != vehicle["start"] else -1,
         )
         for v, vehicle in enumerate(vehicles)
     )

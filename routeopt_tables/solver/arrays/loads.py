@@ -1,4 +1,4 @@
-"""Demands and load limits, for the load types that some vehicle minds."""
+"""Demands and load limits, for the load types that some vehicle has a limit or cost for."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from ...model import Model
-from ..kernels.problem import LOAD_LIMIT, UNLIMITED_LOAD
+from ..kernels.data.problem import LOAD_LIMIT, UNLIMITED_LOAD
 from .columns import Array, table, values
 
 _RATES = ("meter_rate_below", "meter_rate_above", "second_rate_below", "second_rate_above")
@@ -21,7 +21,7 @@ class Loads(NamedTuple):
 
 def set_loads(model: Model, visits: Array, vehicles: Array) -> Loads:
     frame = model["load_limits"]
-    # The screen looks at the first load type, so there always is one.
+    # Route selection looks at the first load type, so there always is one.
     names = dict.fromkeys(frame["load_type"]) or {"": None}
     numbers = {name: number for number, name in enumerate(names)}
     capacities = np.full((len(vehicles), len(numbers)), UNLIMITED_LOAD)
@@ -74,15 +74,18 @@ def _numbered(frame: pl.DataFrame, numbers: dict[str, int]) -> Array:
 
 
 def _demands(model: Model, visits: Array, numbers: dict[str, int]) -> Array:
-    frame, count = model["load_demands"], model["visit_requests"].height
-    kinds, amounts = _numbered(frame, numbers), values(frame, "load")
-    nodes, owners = values(frame, "visit_index", -1), values(frame, "shipment_index")
+    frame = model["load_demands"]
+    count = model["visit_requests"].height
+    load_types = _numbered(frame, numbers)
+    amounts = values(frame, "load")
+    nodes = values(frame, "visit_index", -1)
+    owners = values(frame, "shipment_index")
     of_shipment = np.zeros((model["shipments"].height, len(numbers)), np.int64)
-    rows = (kinds >= 0) & (nodes < 0)
-    np.add.at(of_shipment, (owners[rows], kinds[rows]), amounts[rows])
+    rows = (load_types >= 0) & (nodes < 0)
+    np.add.at(of_shipment, (owners[rows], load_types[rows]), amounts[rows])
     demands = np.zeros((len(visits), len(numbers)), np.int64)
     demands[:count] = of_shipment[visits["shipment"][:count]]
-    rows = (kinds >= 0) & (nodes >= 0)
-    np.add.at(demands, (nodes[rows], kinds[rows]), amounts[rows])
+    rows = (load_types >= 0) & (nodes >= 0)
+    np.add.at(demands, (nodes[rows], load_types[rows]), amounts[rows])
     demands[~visits["is_pickup"]] *= -1
     return demands

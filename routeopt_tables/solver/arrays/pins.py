@@ -27,7 +27,8 @@ def set_pins(
     is_fixed = np.zeros(len(visits), bool)
     has_happened = np.zeros(len(breaks), bool)
     for pin in guidance.pinned:
-        route, vehicle = pin.route, vehicles[pin.route.vehicle]
+        route = pin.route
+        vehicle = vehicles[pin.route.vehicle]
         nodes = [vehicle["start"], *route.visits, vehicle["end"]]
         starts = np.array([route.start, *route.visit_starts, route.end]) - model.start
         for node, start, freedom in zip(nodes, starts, pin.freedom, strict=True):
@@ -43,12 +44,14 @@ def set_pins(
         asked = range(vehicle["first_break"], vehicle["end_break"])
         for index, (start, length) in zip(asked, route.breaks, strict=False):
             # An earlier plan's break stays as it was, unless it no longer meets its request.
-            start, request = start - model.start, breaks[index]
+            start = start - model.start
+            request = breaks[index]
             is_valid = (
                 request["earliest"] <= start <= request["latest"] and length >= request["length"]
             )
             if is_valid and (start < fixed_until or pin.freedom[-1] == Freedom.NONE):
-                breaks[index], has_happened[index] = (start, start, length), True
+                breaks[index] = (start, start, length)
+                has_happened[index] = True
 
     if guidance.not_before is not None:
         now = np.clip(guidance.not_before - model.start, 0, model.end - model.start + 1)
@@ -72,8 +75,11 @@ def _narrow(node: np.void, time: int) -> None:
 def _lock(pin: PinnedRoute, visits: Array, shipments: Array, vehicle: np.void) -> None:
     for visit, freedom in zip(pin.route.visits, pin.freedom[1:], strict=False):
         if freedom < Freedom.SEQUENCE:
-            visits["is_locked"][visit], vehicle["head"] = True, visit
+            visits["is_locked"][visit] = True
+            vehicle["last_locked"] = visit
             is_half = visits["is_paired"][visit] and visits["is_pickup"][visit]
-            shipments["anchor"][visits["shipment"][visit]] = pin.route.vehicle if is_half else -1
+            shipments["locked_vehicle"][visits["shipment"][visit]] = (
+                pin.route.vehicle if is_half else -1
+            )
     if pin.freedom[-1] < Freedom.SEQUENCE:
         vehicle["is_closed"] = True

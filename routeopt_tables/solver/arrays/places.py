@@ -8,8 +8,10 @@ import numpy as np
 
 from ...travel.arcs import EARTH_RADIUS_M, ArcMatrix
 from ...travel.legs import Legs
-from ..kernels.preparation import BLOCK, Packing, Ranking, pack_legs, rank_neighbours
-from ..kernels.problem import LEG, POINT, Problem
+from ..kernels.data.problem import LEG, POINT, Problem
+from ..kernels.preparation import BLOCK, RATES, Packing, Ranking, pack_legs, rank_neighbours
+from ..kernels.runtime.bundle import as_record, new_record
+from ..params import NeighbourParams
 from .columns import Array
 
 _LEAF = 16
@@ -33,7 +35,8 @@ def spatial_order(legs: Legs) -> Array:
         cells = profile, origins[pivot], destinations[group]
         return legs.duration_s[cells] + 1e-3 * legs.distance_m[cells]
 
-    order, ranges = np.arange(len(origins)), [(0, len(origins))]
+    order = np.arange(len(origins))
+    ranges = [(0, len(origins))]
     while ranges:
         first, end = ranges.pop()
         if end - first > _LEAF:
@@ -89,21 +92,28 @@ def _as_matrix(legs: Legs, visits: Array, order: Array, workers: int) -> Places:
     return Places(job.legs, np.empty(0, POINT), 0.0, job.longest)
 
 
-def set_neighbours(problem: Problem, speed: float, workers: int) -> None:
-    vehicles, count = problem.vehicles, problem.features.visit_count
+def set_neighbours(problem: Problem, speed: float, workers: int, params: NeighbourParams) -> None:
+    vehicles = problem.vehicles
+    count = problem.features.visit_count
     per_meter = vehicles["per_meter"].mean()
     per_second = (vehicles["per_travel_second"] + vehicles["per_second"]).mean()
     if per_meter == 0 and per_second == 0:
-        per_second = problem.features.strain_rate
-    rates = np.array([per_meter, per_second, per_meter * speed + per_second])
+        per_second = problem.features.time_warp_rate
+    rates = new_record(RATES)
+    rates.per_meter = per_meter
+    rates.per_travel_second = per_second
+    rates.per_second_off = per_meter * speed + per_second
     visits = problem.visits[:count]
     owners = problem.shipments[visits["shipment"]]
-    mates = np.where(visits["is_pickup"], owners["first_delivery"], owners["first_pickup"])
-    mates = np.where(visits["is_paired"], mates, np.arange(count)).astype(np.int32)
+    other_ends = np.where(visits["is_pickup"], owners["first_delivery"], owners["first_pickup"])
+    other_ends = np.where(visits["is_paired"], other_ends, np.arange(count)).astype(np.int32)
 
     def rank(first: int, end: int) -> None:
-        radii, scores = np.zeros(-(-count // BLOCK)), np.zeros(problem.neighbours.shape[1])
-        job = Ranking(rates=rates, mates=mates, radii=radii, scores=scores)
+        radii = np.zeros(-(-count // BLOCK))
+        scores = np.zeros(problem.neighbours.shape[1])
+        job = Ranking(
+            params=as_record(params), rates=rates, other_ends=other_ends, radii=radii, scores=scores
+        )
         rank_neighbours(problem, job, first, end)
 
     _in_parallel(rank, count, workers)
@@ -119,8 +129,8 @@ def typical_speed(legs: Legs) -> float:
     return float(np.median(meters[is_moving] / seconds[is_moving])) if is_moving.any() else 1.0
 
 
-def has_no_shortcuts(legs: Legs) -> bool:
-    """Whether, in a sample, no leg is much longer than the way through a third visit."""
+def has_no_shortcuts(legs: Legs, ratio: float) -> bool:
+    """Whether no leg of a sample is over `ratio` times as long as a detour by a third visit."""
     if len(legs.visit_origin) == 0:
         return True
     one, via, other = np.random.default_rng(0).integers(len(legs.visit_origin), size=(3, 2000))
@@ -130,7 +140,7 @@ def has_no_shortcuts(legs: Legs) -> bool:
             cells[profiles, legs.visit_origin[source], legs.visit_destination[target]]
             for source, target in ((one, other), (one, via), (via, other))
         )
-        if (direct > 1.2 * (first.astype(float) + second) + 2).any():
+        if (direct > ratio * (first.astype(float) + second) + 2).any():
             return False
     return True
 

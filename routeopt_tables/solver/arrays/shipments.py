@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import Model
-from ..kernels import problem
-from ..kernels.problem import NEED, NEVER, SHIPMENT
+from ..kernels.data import problem
+from ..kernels.data.problem import NEVER, REQUIREMENT, SHIPMENT
 from .columns import Array, classify, seconds, slices, table, values
 
-_CLASHES = {
+_INCOMPATIBILITY_MODES = {
     "NOT_IN_SAME_VEHICLE_SIMULTANEOUSLY": problem.NOT_SIMULTANEOUSLY,
     "NOT_PERFORMED_BY_SAME_VEHICLE": problem.NOT_ON_ONE_ROUTE,
 }
-_NEEDS = {
+_REQUIREMENT_MODES = {
     "PERFORMED_BY_SAME_VEHICLE": problem.ON_ROUTE,
     "IN_SAME_VEHICLE_AT_PICKUP_TIME": problem.AT_PICKUP,
     "IN_SAME_VEHICLE_AT_DELIVERY_TIME": problem.AT_DELIVERY,
@@ -21,7 +21,8 @@ _NEEDS = {
 
 
 def shipment_records(model: Model, skipped: frozenset[int]) -> Array:
-    frame, requests = model["shipments"], model["visit_requests"]
+    frame = model["shipments"]
+    requests = model["visit_requests"]
     owners = values(requests, "shipment_index")
     first, end = slices(owners, frame.height)
     pickups = np.bincount(owners[values(requests, "is_pickup", False)], minlength=frame.height)
@@ -32,7 +33,7 @@ def shipment_records(model: Model, skipped: frozenset[int]) -> Array:
         first_delivery=first + pickups,
         end_visit=end,
         type=-1,
-        anchor=-1,
+        locked_vehicle=-1,
         max_ride=seconds(frame, "max_ride_s", NEVER),
         max_detour=seconds(frame, "max_detour_s", NEVER),
         detour_factor=1 + values(frame, "max_detour_ratio", -1.0),
@@ -47,14 +48,14 @@ def shipment_records(model: Model, skipped: frozenset[int]) -> Array:
 
 
 def set_least_pay(shipments: Array, visits: Array, vehicles: Array) -> None:
-    """It counts the shortest of a shipment's pickups, and of its deliveries."""
+    """The hourly cost of each shipment's shortest pickup and delivery, on the cheapest vehicle."""
     requests = visits[visits["shipment"] >= 0]
     stays = np.full((len(shipments), 2), np.inf)
     ends = requests["shipment"], requests["is_pickup"].astype(int)
     np.minimum.at(stays, ends, requests["duration"])
     pay = np.nan_to_num(stays, posinf=0).sum(axis=1) * vehicles["per_second"].min()
     most = np.where(shipments["is_mandatory"], np.inf, shipments["penalty"])
-    shipments["least_pay"] = np.minimum(pay, most) * (shipments["anchor"] < 0)
+    shipments["least_pay"] = np.where(shipments["locked_vehicle"] < 0, np.minimum(pay, most), 0.0)
 
 
 def set_access(model: Model, shipments: Array, bound_to: dict[int, int]) -> Array:
@@ -71,23 +72,23 @@ def set_access(model: Model, shipments: Array, bound_to: dict[int, int]) -> Arra
         (tuple(allowed or ()), bound_to.get(index), tuple(prices.get(index, ())))
         for index, allowed in enumerate(model["shipments"]["allowed_vehicle_indices"].to_list())
     )
-    surcharges = np.zeros((len(classes), model["vehicles"].height))
-    every = np.arange(surcharges.shape[1])
-    for row, (allowed, only, costs) in zip(surcharges, classes, strict=True):
+    vehicle_costs = np.zeros((len(classes), model["vehicles"].height))
+    every = np.arange(vehicle_costs.shape[1])
+    for row, (allowed, only, costs) in zip(vehicle_costs, classes, strict=True):
         for v, cost in costs:
             row[v] = cost
         if allowed:
             row[~np.isin(every, allowed)] = np.inf
         if only is not None:
             row[every != only] = np.inf
-    return surcharges
+    return vehicle_costs
 
 
 class TypeRules(NamedTuple):
-    clashes: Array
-    need_starts: Array
-    needs: Array
-    escorts: Array
+    incompatibilities: Array
+    requirement_starts: Array
+    requirements: Array
+    required_types: Array
 
 
 def set_types(model: Model, shipments: Array) -> TypeRules:
@@ -101,20 +102,30 @@ def set_types(model: Model, shipments: Array) -> TypeRules:
     def numbered(names: list[str]) -> list[int]:
         return [numbers[name] for name in names if name in numbers]
 
-    clashes = np.zeros((len(numbers), len(numbers)), np.int8)
+    incompatibilities = np.zeros((len(numbers), len(numbers)), np.int8)
     for names, mode in apart:
         block = np.ix_(numbered(names), numbered(names))
-        clashes[block] = np.maximum(clashes[block], _CLASHES[mode])
-    np.fill_diagonal(clashes, 0)
+        incompatibilities[block] = np.maximum(
+            incompatibilities[block], _INCOMPATIBILITY_MODES[mode]
+        )
+    np.fill_diagonal(incompatibilities, 0)
 
-    escorts, needs = np.zeros((len(together), len(numbers)), bool), []
+    required_types = np.zeros((len(together), len(numbers)), bool)
+    requirements = []
     for rule, (dependents, required, mode) in enumerate(together):
-        escorts[rule, numbered(required)] = True
-        needs += [(kind, _NEEDS[mode], rule) for kind in numbered(dependents)]
-    needs.sort()
-    dependent = np.array([need[0] for need in needs], np.int64)
+        required_types[rule, numbered(required)] = True
+        requirements += [
+            (dependent, _REQUIREMENT_MODES[mode], rule) for dependent in numbered(dependents)
+        ]
+    requirements.sort()
+    dependent = np.array([requirement[0] for requirement in requirements], np.int64)
     if numbers:
         shipments["type"] = [numbers.get(name, -1) for name in of_shipment]
-        shipments["needs_escort"] = np.isin(shipments["type"], dependent)
+        shipments["has_requirement"] = np.isin(shipments["type"], dependent)
     starts = np.searchsorted(dependent, np.arange(len(numbers) + 1)).astype(np.int32)
-    return TypeRules(clashes, starts, np.array([need[1:] for need in needs], NEED), escorts)
+    return TypeRules(
+        incompatibilities,
+        starts,
+        np.array([requirement[1:] for requirement in requirements], REQUIREMENT),
+        required_types,
+    )

@@ -4,12 +4,13 @@ import numpy as np
 import polars as pl
 
 from ...model import Model
-from ..kernels.problem import GAP, LINK, NEVER, VISIT
+from ..kernels.data.problem import GAP, NEVER, PRECEDENCE, VISIT
 from .columns import Array, classify, seconds, slices, table, times, values
 
 
 def visit_records(model: Model, shipments: Array) -> Array:
-    requests, count = model["visit_requests"], model["visit_requests"].height
+    requests = model["visit_requests"]
+    count = model["visit_requests"].height
     visits = np.zeros(count + 2 * model["vehicles"].height, VISIT)
     visits["shipment"] = -1
     visits["shipment"][:count] = owners = values(requests, "shipment_index")
@@ -25,11 +26,14 @@ def visit_records(model: Model, shipments: Array) -> Array:
 
 def set_windows(model: Model, visits: Array) -> Array:
     """Give each node the hull of its windows, and its soft bounds. Returns the gaps."""
-    horizon, count = model.end - model.start, model["visit_requests"].height
-    visits["latest"], visits["soft_latest"] = horizon, NEVER
+    horizon = model.end - model.start
+    count = model["visit_requests"].height
+    visits["latest"] = horizon
+    visits["soft_latest"] = NEVER
     of_vehicles = model["vehicle_windows"]
     ends = 2 * values(of_vehicles, "vehicle_index") + (of_vehicles["kind"] == "end").to_numpy()
-    gap_nodes, gaps = [], []
+    gap_nodes = []
+    gaps = []
     for windows, nodes in (
         (model["visit_windows"], values(model["visit_windows"], "visit_index")),
         (of_vehicles, count + ends.astype(np.int64)),
@@ -37,7 +41,8 @@ def set_windows(model: Model, visits: Array) -> Array:
         if windows.is_empty():
             continue
         order = np.argsort(nodes, kind="stable")
-        windows, nodes = windows[order], nodes[order]
+        windows = windows[order]
+        nodes = nodes[order]
         opens = np.maximum(times(model, windows, "earliest", 0), 0)
         closes = np.minimum(times(model, windows, "latest", horizon), horizon)
         is_later = np.concatenate(([False], nodes[1:] == nodes[:-1]))
@@ -59,7 +64,7 @@ def set_windows(model: Model, visits: Array) -> Array:
     return np.concatenate([np.zeros(0, GAP), *gaps], dtype=GAP)
 
 
-def set_links(model: Model, visits: Array, shipments: Array) -> Array:
+def set_precedences(model: Model, visits: Array, shipments: Array) -> Array:
     """Tie every alternative of each rule's first visit to every one of its second."""
 
     def alternatives(index: int, is_delivery: bool | None) -> range:
@@ -74,8 +79,8 @@ def set_links(model: Model, visits: Array, shipments: Array) -> Array:
                 sides += [(first, second, offset, False), (second, first, offset, True)]
     sides.sort()
     owners = np.array([side[0] for side in sides], np.int64)
-    visits["first_link"], visits["end_link"] = slices(owners, len(visits))
-    return np.array([side[1:] for side in sides], LINK)
+    visits["first_precedence"], visits["end_precedence"] = slices(owners, len(visits))
+    return np.array([side[1:] for side in sides], PRECEDENCE)
 
 
 def set_extra_seconds(model: Model, visits: Array, vehicles: Array) -> Array:

@@ -4,10 +4,11 @@ from math import inf
 
 from numpy import float64, int32, int64
 
-from .bundle import Bundle, array
-from .jit import entry, inlined
-from .problem import LEG, Problem
-from .travel import between, rounded_up
+from ..params import NeighbourParams
+from .data.problem import LEG, Problem
+from .routes.legs import between, rounded_up
+from .runtime.bundle import Bundle, array, record, record_like, single
+from .runtime.jit import entry, inlined
 
 BLOCK = 32  # visits that follow each other in the sweep, and so lie close
 
@@ -26,58 +27,77 @@ def pack_legs(job: Packing, first: int, end: int) -> None:
     """Copy some rows of the matrices in the search's order, in which near places lie close."""
     for profile in range(job.legs.shape[0]):
         for row in range(first, end):
-            origin, longest = job.origins[row], job.longest[row]
+            origin = job.origins[row]
+            longest = job.longest[row]
             for column in range(len(job.destinations)):
-                destination, cell = job.destinations[column], job.legs[profile, row, column]
+                destination = job.destinations[column]
+                cell = job.legs[profile, row, column]
                 cell.meters = rounded_up(job.distance_m[profile, origin, destination])
                 cell.seconds = job.duration_s[profile, origin, destination]
                 longest = max(longest, cell.seconds)
             job.longest[row] = longest
 
 
+RATES = record(per_meter=float64, per_travel_second=float64, per_second_off=float64)
+
+
 class Ranking(Bundle):
-    rates = array(float64)  # per metre, per second of travel, per second of waiting or lateness
-    mates = array(int32)  # the other end of each visit's shipment, or itself
+    params = single(record_like(NeighbourParams))
+    rates = single(RATES)
+    other_ends = array(int32)  # the other end of each visit's shipment, or itself
     radii = array(float64)  # the dearest drive to each block's first visit from its others
     scores = array(float64)  # scratch, one a rank
 
 
 @inlined
 def _driving_cost(p: Problem, job: Ranking, source: int, target: int) -> tuple[float, int]:
-    """At the fleet's mean rates; and the seconds."""
+    """The cost at the fleet's mean rates, and the seconds."""
     origin, destination = p.visits[source].origin, p.visits[target].destination
     meters, seconds = between(p, p.vehicles[0].profile, origin, destination)
-    return job.rates[0] * meters + job.rates[1] * seconds, seconds
+    return job.rates.per_meter * meters + job.rates.per_travel_second * seconds, seconds
 
 
 @inlined
 def _mismatch(p: Problem, job: Ranking, index: int, other_index: int, seconds: int) -> float:
     """What else speaks against two visits following each other, in the better of both orders."""
-    visit, other, cost = p.visits[index], p.visits[other_index], 0.0
-    if p.features.has_effects:
-        cost += p.effects[visit.source_class, other.target_class].cost
-    if job.mates[index] != index and job.mates[other_index] != other_index:
-        cost += 0.1 * _driving_cost(p, job, job.mates[index], job.mates[other_index])[0]
+    visit = p.visits[index]
+    other = p.visits[other_index]
+    cost = 0.0
+    if p.features.has_transitions:
+        cost += p.transitions[visit.source_class, other.target_class].cost
+    if job.other_ends[index] != index and job.other_ends[other_index] != other_index:
+        cost += (
+            job.params.other_end_weight
+            * _driving_cost(p, job, job.other_ends[index], job.other_ends[other_index])[0]
+        )
     opens = max(visit.earliest, visit.soft_earliest)
     closes = min(visit.latest, visit.soft_latest)
     other_opens = max(other.earliest, other.soft_earliest)
     other_closes = min(other.latest, other.soft_latest)
     forward, backward = visit.duration + seconds, other.duration + seconds
-    return cost + job.rates[2] * min(
-        0.2 * max(0, other_opens - closes - forward) + max(0, opens + forward - other_closes),
-        0.2 * max(0, opens - other_closes - backward) + max(0, other_opens + backward - closes),
+    return cost + job.rates.per_second_off * min(
+        job.params.wait_weight * max(0, other_opens - closes - forward)
+        + max(0, opens + forward - other_closes),
+        job.params.wait_weight * max(0, opens - other_closes - backward)
+        + max(0, other_opens + backward - closes),
     )
 
 
 @inlined
 def _rank(p: Problem, job: Ranking, position: int) -> None:
-    index, blocks, scores = p.sweep[position], len(job.radii), job.scores
-    row, found, worst = p.neighbours[index], 1, inf
-    row[0], scores[0] = index, -inf
+    index = p.sweep[position]
+    blocks = len(job.radii)
+    scores = job.scores
+    row = p.neighbours[index]
+    found = 1
+    worst = inf
+    row[0] = index
+    scores[0] = -inf
     # Going outwards from the visit finds the best early, and spreads ties over all visits.
     for step in range(blocks):
         block = (position // BLOCK + (step + 1) // 2 * (1 if step % 2 else -1)) % blocks
-        first, size = block * BLOCK, min(BLOCK, len(p.sweep) - block * BLOCK)
+        first = block * BLOCK
+        size = min(BLOCK, len(p.sweep) - block * BLOCK)
         if _driving_cost(p, job, index, p.sweep[first])[0] - job.radii[block] >= worst:
             continue
         for member in range(size):
@@ -88,9 +108,12 @@ def _rank(p: Problem, job: Ranking, position: int) -> None:
             if score < worst and other != index:
                 slot = min(found, len(row) - 1)
                 while scores[slot - 1] > score:
-                    row[slot], scores[slot] = row[slot - 1], scores[slot - 1]
+                    row[slot] = row[slot - 1]
+                    scores[slot] = scores[slot - 1]
                     slot -= 1
-                row[slot], scores[slot], found = other, score, min(found + 1, len(row))
+                row[slot] = other
+                scores[slot] = score
+                found = min(found + 1, len(row))
                 worst = scores[found - 1] if found == len(row) else inf
 
 

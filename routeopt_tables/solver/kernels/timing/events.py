@@ -1,108 +1,82 @@
 """Lay a group of routes out as events and arcs, and price their times."""
 
-from math import ceil
-
-from ..jit import inlined, kernel
-from ..problem import NEVER, ROUTE_TIME
-from ..routes import chosen, leg, limit_cost, open_from, open_until
-from ..state import Search
-from .records import PARTNERS_FIXED, Clock
+from ..constraints.limits import add_duration_arc, limit_cost
+from ..constraints.precedence import add_precedence_arcs
+from ..constraints.ride_limits import add_ride_arc
+from ..constraints.time_windows import open_from, open_until
+from ..data.problem import NEVER, ROUTE_TIME
+from ..data.search import Search
+from ..runtime.jit import inlined, kernel
 
 
 @inlined
-def add_arc(clock: Clock, tail: int, head: int, gap: int) -> None:
-    arc = clock.arcs[clock.dial.arc_count]
-    arc.tail, arc.head, arc.gap = tail, head, gap
-    clock.dial.arc_count += 1
-
-
-@kernel
-def add_free_event(clock: Clock, index: int, low: int, high: int, time: int) -> None:
-    event = clock.events[index]
-    event.node, event.low, event.high, event.time = -1, low, high, time
-    event.early_rate, event.late_rate, event.slope = 0.0, 0.0, 0.0
-
-
-@kernel
-def ride_limit(s: Search, v: int, pickup: int, delivery: int) -> int:
-    """The longest time from the start of this pickup to the start of this delivery."""
-    shipment = s.problem.shipments[s.problem.visits[pickup].shipment]
-    direct = min(leg(s, v, pickup, delivery)[2], NEVER)
-    limit = min(shipment.max_ride, direct + shipment.max_detour)
-    if shipment.detour_factor > 0:
-        limit = min(limit, ceil(min(direct * shipment.detour_factor, NEVER)))
-    return limit
-
-
-@kernel
-def _tie_to_partners(s: Search, index: int) -> None:
-    p, clock = s.problem, s.clock
-    event = clock.events[index]
-    visit = p.visits[event.node]
-    for number in range(visit.first_link, visit.end_link):
-        tie = p.links[number]
-        partner, other = s.now.nodes[tie.partner], clock.event_of[tie.partner]
-        if partner.route < 0:
-            continue
-        if other < clock.dial.event_count and clock.events[other].node == tie.partner:
-            if tie.partner_is_first:
-                add_arc(clock, other, index, tie.offset)
-            continue
-        clock.dial.has_partners = True
-        is_fixed, time = clock.dial.partners == PARTNERS_FIXED, s.now.guides[tie.partner].time
-        if tie.partner_is_first:
-            event.earliest = max(event.earliest, (time if is_fixed else partner.early) + tie.offset)
-        else:
-            event.latest = min(event.latest, (time if is_fixed else partner.late) - tie.offset)
+def _lay_out_route(s: Search, member_index: int, count: int) -> int:
+    """Returns the event count."""
+    p = s.problem
+    scheduler = s.scheduler
+    group = scheduler.group
+    member = scheduler.members[member_index]
+    v = member.vehicle
+    member.first = count
+    rates = 0.0
+    index = p.vehicles[v].start
+    for _ in range(s.current.routes[v].size + 2):
+        node = s.current.nodes[index]
+        visit = p.visits[index]
+        event = scheduler.events[count]
+        event.node = index
+        event.lag = node.lag
+        event.service = node.service
+        event.delay = node.delay
+        event.earliest, event.latest = node.earliest, node.latest
+        event.soft_earliest, event.soft_latest = visit.soft_earliest, visit.soft_latest
+        event.early_rate, event.late_rate = visit.early_rate, visit.late_rate
+        event.slope = 0.0
+        rates += visit.early_rate + visit.late_rate
+        scheduler.event_of[index] = count
+        if visit.is_paired and not visit.is_pickup:
+            add_ride_arc(s, v, index)
+        count += 1
+        index = node.next
+    member.last = count - 1
+    member.has_soft_windows = rates > 0
+    start, end = scheduler.events[member.first], scheduler.events[member.last]
+    start.earliest = max(start.earliest, group.not_before)
+    end.latest = min(end.latest, group.not_after)
+    end.lag = 0
+    end.slope = p.vehicles[v].per_second
+    if not group.is_whole_plan:
+        # Under a global duration cost, a route that pays nothing by the hour should still be short.
+        end.slope = max(end.slope, 1e-7 * p.features.global_duration_rate)
+    start.slope = -end.slope
+    add_duration_arc(s, member_index)
+    return count
 
 
 @kernel
 def lay_out(s: Search) -> None:
-    """Make the events of the group's members, and arcs for all but the legs."""
-    p, clock, dial = s.problem, s.clock, s.clock.dial
-    count, dial.arc_count, dial.has_partners = 0, 0, False
-    for number in range(dial.member_count):
-        member = clock.members[number]
-        v = member.vehicle
-        member.first, node, rates = count, p.vehicles[v].start, 0.0
-        for _ in range(s.now.routes[v].size + 2):
-            event, here, visit = clock.events[count], s.now.nodes[node], p.visits[node]
-            event.node, event.lag = node, here.lag
-            event.service, event.delay = here.service, here.delay
-            event.earliest, event.latest = here.earliest, here.latest
-            event.soft_earliest, event.soft_latest = visit.soft_earliest, visit.soft_latest
-            event.early_rate, event.late_rate = visit.early_rate, visit.late_rate
-            event.slope = 0.0
-            rates += visit.early_rate + visit.late_rate
-            clock.event_of[node] = count
-            if visit.is_paired and not visit.is_pickup:
-                shipment = p.shipments[visit.shipment]
-                if shipment.has_ride_limit:
-                    pickup = chosen(s, shipment.first_pickup, shipment.first_delivery)
-                    clock.rides[node] = ride_limit(s, v, pickup, node)
-                    add_arc(clock, count, clock.event_of[pickup], -clock.rides[node])
-            count, node = count + 1, here.next
-        member.last, member.is_soft = count - 1, rates > 0
-        start, end = clock.events[member.first], clock.events[member.last]
-        start.earliest = max(start.earliest, dial.not_before)
-        end.latest, end.lag = min(end.latest, dial.not_after), 0
-        # Under a global duration cost, a route that pays nothing by the hour should still be short.
-        end.slope = max(p.vehicles[v].per_second, 1e-7 * p.features.span_rate * (not dial.has_span))
-        start.slope = -end.slope
-        if p.limits[v, ROUTE_TIME].hard < p.features.horizon:
-            add_arc(clock, member.last, member.first, -int(p.limits[v, ROUTE_TIME].hard))
-    dial.event_count = count
-    dial.work += 3 * count
-    if p.features.has_links:
+    """Make the events of the group's routes, and arcs for all rules but the legs."""
+    group = s.scheduler.group
+    group.arc_count = 0
+    group.has_partners = False
+    count = 0
+    for member_index in range(group.member_count):
+        count = _lay_out_route(s, member_index, count)
+    group.event_count = count
+    group.work += 3 * count
+    if s.problem.features.has_precedences:
         for index in range(count):
-            _tie_to_partners(s, index)
+            add_precedence_arcs(s, index)
 
 
 @kernel
-def tighten(s: Search, number: int) -> bool:
-    """Narrow a member's bounds to the times that its legs allow. False if none are left."""
-    p, events, member = s.problem, s.clock.events, s.clock.members[number]
-    time, busy = 0, 0
+def tighten(s: Search, member_index: int) -> bool:
+    """Narrow a route's bounds to the times that its legs allow. False if none are left."""
+    p = s.problem
+    events = s.scheduler.events
+    member = s.scheduler.members[member_index]
+    time = 0
+    busy = 0
     for index in range(member.first, member.last + 1):
         event = events[index]
         time = open_from(p, event.node, max(time, event.low))
@@ -111,7 +85,8 @@ def tighten(s: Search, number: int) -> bool:
         event.low = time
         time += event.gap
         busy += event.gap
-    member.busy, time = busy, NEVER
+    member.busy = busy
+    time = NEVER
     for index in range(member.last, member.first - 1, -1):
         event = events[index]
         time = open_until(p, event.node, min(time - event.gap, event.high))
@@ -121,19 +96,25 @@ def tighten(s: Search, number: int) -> bool:
 
 @kernel
 def cost_of_times(s: Search) -> float:
-    """Price each member's times. Returns the sum, with the global duration cost if it applies."""
-    p, clock, events = s.problem, s.clock, s.clock.events
-    total, first, last = 0.0, NEVER, 0
-    for number in range(clock.dial.member_count):
-        member = clock.members[number]
+    """Price each route's times. Returns the sum, with the global duration cost if it applies."""
+    p = s.problem
+    scheduler = s.scheduler
+    events = scheduler.events
+    total = 0.0
+    first, last = NEVER, 0
+    for member_index in range(scheduler.group.member_count):
+        member = scheduler.members[member_index]
         start, end = events[member.first].time, events[member.last].time
         cost = p.vehicles[member.vehicle].per_second * (end - start)
         cost += limit_cost(p, member.vehicle, ROUTE_TIME, end - start)
-        if member.is_soft:
+        if member.has_soft_windows:
             for index in range(member.first, member.last + 1):
                 event = events[index]
                 cost += event.early_rate * max(0, event.soft_earliest - event.time)
                 cost += event.late_rate * max(0, event.time - event.soft_latest)
         member.cost = cost
-        total, first, last = total + cost, min(first, start), max(last, end)
-    return total + p.features.span_rate * (last - first) * clock.dial.has_span
+        total += cost
+        first, last = min(first, start), max(last, end)
+    if scheduler.group.is_whole_plan:
+        total += p.features.global_duration_rate * (last - first)
+    return total

@@ -1,61 +1,67 @@
-"""Time a route, and with it the routes that precedence rules put in its way."""
+"""Time one route with the routes that precedence rules tie to it, or the whole plan at once."""
 
 from math import inf
 
-from ..jit import kernel
-from ..state import Search
+from ..constraints.precedence import add_conflicting_routes
+from ..data.search import Search
+from ..routes.edits import is_used
+from ..runtime.jit import inlined, kernel
 from .branching import best_times
 from .events import lay_out
-from .records import PARTNERS_FIXED, PARTNERS_FLEXIBLE
-
-_MOST_ROUTES = 8
 
 
 @kernel
-def _admit_blocking_routes(s: Search) -> float:
-    """Add the routes whose times clash with the group's. Returns their present timing cost."""
-    p, clock, dial, cost = s.problem, s.clock, s.clock.dial, 0.0
-    for number in range(dial.event_count):
-        event = clock.events[number]
-        for index in range(p.visits[event.node].first_link, p.visits[event.node].end_link):
-            tie = p.links[index]
-            other = s.now.nodes[tie.partner].route
-            lead = event.best_time - s.now.guides[tie.partner].time
-            is_new = other >= 0 and (lead if tie.partner_is_first else -lead) < tie.offset
-            for known in range(dial.member_count):
-                is_new &= clock.members[known].vehicle != other
-            if is_new and dial.member_count < _MOST_ROUTES:
-                clock.members[dial.member_count].vehicle = other
-                dial.member_count += 1
-                cost += s.now.routes[other].timing_cost
-    return cost
-
-
-@kernel
-def time_group(s: Search, ceiling: float) -> float:
-    """The cost of the best times for the clock's members, or infinity.
+def _time_group(s: Search, ceiling: float) -> float:
+    """The cost of the best times for the scheduler's routes, or infinity.
 
     Where partners on other routes leave no times, their routes join the group, and what that
     adds to their costs is counted too.
     """
-    dial, others = s.clock.dial, 0.0
-    dial.partners = PARTNERS_FIXED
+    group = s.scheduler.group
+    group.may_move_partners = False
+    present_cost_of_others = 0.0
     while True:
         lay_out(s)
-        cost = best_times(s, ceiling + others) - others
-        if dial.partners == PARTNERS_FIXED:
-            if cost < inf or dial.is_final or not dial.has_partners:
+        cost = best_times(s, ceiling + present_cost_of_others) - present_cost_of_others
+        if not group.may_move_partners:
+            if cost < inf or group.is_final or not group.has_partners:
                 break
-            dial.partners = PARTNERS_FLEXIBLE
+            group.may_move_partners = True
         else:
-            count = dial.member_count
             if cost == inf:
                 break
-            others += _admit_blocking_routes(s)
-            if dial.member_count == count:
+            count = group.member_count
+            present_cost_of_others += add_conflicting_routes(s)
+            if group.member_count == count:
                 # Either these times suit the partners after all, or the group may not grow.
-                cost = cost if count < _MOST_ROUTES else inf
+                if count >= s.params.timing.most_group_routes:
+                    cost = inf
                 break
-    s.control.work += dial.work
-    dial.work = 0
+    s.counters.work += group.work
+    group.work = 0
     return cost
+
+
+@inlined
+def time_route(s: Search, v: int, ceiling: float) -> float:
+    """The cost of a route's best times if that is below `ceiling`, or else infinity."""
+    s.scheduler.members[0].vehicle = v
+    s.scheduler.group.member_count = 1
+    return _time_group(s, ceiling)
+
+
+@kernel
+def time_all_routes(s: Search) -> bool:
+    """Time all used routes together, with the global duration cost. False if no times are found."""
+    group = s.scheduler.group
+    group.member_count = 0
+    for v in range(len(s.current.routes)):
+        if is_used(s, v):
+            s.scheduler.members[group.member_count].vehicle = v
+            group.member_count += 1
+    if group.member_count == 0:
+        return True
+    group.is_whole_plan = s.problem.features.global_duration_rate > 0
+    cost = _time_group(s, inf)
+    group.is_whole_plan = False
+    return cost < inf

@@ -1,0 +1,108 @@
+"""The first solution: load the given routes, then insert all else that fits."""
+
+from math import inf
+
+from .constraints.global_duration import measure_global_duration
+from .constraints.pins import is_movable
+from .data.search import Search
+from .insertion.best_position import find_position
+from .insertion.recreate import recreate
+from .routes.edits import connect, is_served, link, unlink
+from .routes.evaluation import evaluate_route
+from .routes.undo_log import keep_move, recount, touch
+from .routes.update import update_route
+from .ruin.moves import begin_move
+from .ruin.removal import remove_shipment, sort_removed
+from .runtime.jit import kernel
+
+
+@kernel
+def reset(s: Search) -> None:
+    """Empty every route, and find the shipments that no vehicle can serve alone."""
+    p = s.problem
+    for v in range(len(p.vehicles)):
+        connect(s, v, p.vehicles[v].start, p.vehicles[v].end)
+        update_route(s, v)
+    keep_move(s, 0.0)
+    measure_global_duration(s)
+    recount(s)
+    begin_move(s)
+    s.move.blink_chance = 0.0
+    for index in range(len(p.shipments)):
+        shipment = p.shipments[index]
+        may_go_alone = not shipment.has_requirement and shipment.locked_vehicle < 0
+        if may_go_alone and is_movable(s, index) and not s.halt[0]:
+            s.per_shipment[index].fails_alone = not find_position(s, index, inf)
+
+
+@kernel
+def _repair(s: Search, v: int) -> None:
+    """Take shipments off an infeasible route, the most harmful first, while any can go."""
+    p = s.problem
+    nodes = s.current.nodes
+    while s.current.routes[v].violation > 0:
+        worst = -1
+        least_violation = inf
+        node = nodes[p.vehicles[v].start].next
+        while node != p.vehicles[v].end:
+            index = p.visits[node].shipment
+            # A pair is judged by its delivery, without which the route is still well formed.
+            is_last = not (p.visits[node].is_paired and p.visits[node].is_pickup)
+            if is_last and is_movable(s, index) and not (s.halt[0] and worst >= 0):
+                after = nodes[node].previous
+                unlink(s, node)
+                violation = evaluate_route(s, v, inf)[0]
+                link(s, v, node, after)
+                if p.shipments[index].is_mandatory:
+                    violation += 1e-9  # among equals, an optional one goes
+                if violation < least_violation:
+                    worst = index
+                    least_violation = violation
+            node = nodes[node].next
+        if worst < 0:
+            return
+        remove_shipment(s, worst)
+        update_route(s, v)
+
+
+@kernel
+def load(s: Search) -> None:
+    """Put routes on the empty plan. `node_buffer` lists each one's start node, then its visits."""
+    p = s.problem
+    v = 0
+    for slot in range(s.round.given_count):
+        node = s.node_buffer[slot]
+        if node >= p.features.visit_count:
+            v = s.current.nodes[node].route
+            touch(s, v)
+        else:
+            link(s, v, node, s.current.nodes[p.vehicles[v].end].previous)
+    for index in range(s.totals.touched):
+        update_route(s, s.touched[index])
+        _repair(s, s.touched[index])
+    keep_move(s, 0.0)
+
+
+@kernel
+def construct(s: Search) -> None:
+    """Insert all that fits, worth it or not: it is easier to drop shipments than to add groups."""
+    p = s.problem
+    move = s.move
+    # Deliveries whose pickups are locked come first, as they have no other vehicle.
+    for is_aboard in (True, False):
+        begin_move(s)
+        for index in range(len(p.shipments)):
+            if (p.shipments[index].locked_vehicle >= 0) == is_aboard and not is_served(s, index):
+                remove_shipment(s, index)
+        sort_removed(s, 0, 0, True)
+        move.forced_count = move.removed_count
+        move.blink_chance = 0.0
+        move.is_construction = True
+        move.tries_all_routes = (
+            p.features.visit_count <= s.params.insertion.all_routes_first_plan_visits
+        )
+        recreate(s, inf, 0.0)
+        keep_move(s, 0.0)
+    for v in range(len(p.vehicles)):
+        _repair(s, v)
+    keep_move(s, 0.0)

@@ -1,0 +1,1 @@
+"""Edit a route, evaluate it, and keep or undo the change."""

@@ -1,0 +1,1 @@
+"""Compile and cache the kernels, and pass arrays to them."""

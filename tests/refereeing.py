@@ -16,6 +16,7 @@ from routeopt_tables.api.codec.shapes import REQUEST, RESPONSE
 from routeopt_tables.api.mapping.labels import resolve_labels
 from routeopt_tables.api.optimize import answer
 from routeopt_tables.settings import Settings
+from routeopt_tables.stages import RunControls
 from routeopt_tables.travel import GeodesicTravel
 
 _REPOSITORY = Path(__file__).parents[1]
@@ -26,9 +27,10 @@ def shared_folder():
     return (_REPOSITORY / os.environ.get("ROUTEOPT_SHARED", "../shared")).resolve()
 
 
-def solve(request, travel=None, **settings):
+def solve(request, travel=None, *, stop=None, **settings):
     """The response as canonical JSON. `settings` are those of `Settings`."""
-    answered = answer(read_request(request), Settings(**{"workers": 1, **settings}), travel)
+    chosen = Settings(**{"workers": 1, **settings})
+    answered = answer(read_request(request), chosen, travel, controls=RunControls(stop=stop))
     response = to_json(answered.response, RESPONSE)
     if answered.plan is not None:
         judge(request, response, travel)

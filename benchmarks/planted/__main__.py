@@ -13,6 +13,7 @@ from routeopt_tables import solver
 from tests.oracles.planted import KINDS, LARGEST, LOOSENINGS, SMALLEST, kind_of, size_of
 
 from ..routes.results import as_text
+from ..tuning import add_param_flag, results_folder
 from . import results
 from .run import Run, solve, warm_up
 
@@ -31,7 +32,9 @@ def parse_arguments(arguments: list[str] | None) -> argparse.Namespace:
     add("--out", type=Path, default=Path("benchmarks/results/planted"))
     add("--again", action="store_true", help="repeat the runs that are already stored")
     add("--report-only", action="store_true", help="only summarise what is stored")
+    add_param_flag(parser)
     chosen = parser.parse_args(arguments)
+    chosen.out = results_folder(chosen.out, chosen.params)
     if max(chosen.sizes[0], SMALLEST) > min(chosen.sizes[1], LARGEST):
         parser.error(f"--sizes must include some size from {SMALLEST} to {LARGEST}")
     if chosen.models < 1 or chosen.jobs < 1:
@@ -52,11 +55,11 @@ def chosen_runs(chosen: argparse.Namespace) -> Iterator[Run]:
             yield from (Run(model, chosen.seeds[0], loosening) for loosening in LOOSENINGS)
 
 
-def execute(runs: list[Run], folder: Path, jobs: int) -> None:
+def execute(runs: list[Run], folder: Path, jobs: int, params: list[str]) -> None:
     solver.warm_up()  # If the search must be compiled, one process does it.
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), initializer=warm_up)
     try:
-        pending = {pool.submit(solve, run): run for run in runs}
+        pending = {pool.submit(solve, run, params): run for run in runs}
         for done in as_completed(pending):
             if record := done.result():
                 results.store(folder, pending[done], record)
@@ -82,7 +85,7 @@ def main(arguments: list[str] | None = None) -> int:
     due = [run for run in runs if chosen.again or not results.path_of(chosen.out, run).exists()]
     if due and not chosen.report_only:
         try:
-            execute(due, chosen.out, chosen.jobs)
+            execute(due, chosen.out, chosen.jobs, chosen.params)
         except KeyboardInterrupt:
             print("stopped; the same command without --again goes on from here")
     models = results.by_model(results.gather(chosen.out, runs))

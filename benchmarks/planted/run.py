@@ -1,10 +1,12 @@
 """Solve one planted model, through the same stages as a user's tables."""
 
 import time
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from routeopt_tables import stages
 from routeopt_tables.settings import Settings
+from routeopt_tables.solver.params import SearchParams
 from tests.oracles.planted import loosened, planted
 
 
@@ -16,7 +18,7 @@ class Run(NamedTuple):
     loosening: str | None = None
 
 
-def solve(run: Run) -> dict[str, Any] | None:
+def solve(run: Run, params: Sequence[str] = ()) -> dict[str, Any] | None:
     """The run's record, or None if its loosening would not change the model."""
     model = planted(run.model)
     if run.loosening:
@@ -29,9 +31,10 @@ def solve(run: Run) -> dict[str, Any] | None:
         "rules": " ".join(model.rules),
         "planted_cost": model.cost,
     }
+    controls = stages.RunControls(params=SearchParams().changed(params))
     began = time.process_time()
     try:
-        plan = stages.make_plan(model.tables, Settings(workers=1, seed=run.seed))
+        plan = stages.make_plan(model.tables, Settings(workers=1, seed=run.seed), controls=controls)
     except Exception as error:
         # Every model has a legal plan, so any refusal or crash is a result to count.
         record["error"] = f"{type(error).__name__}: {error}"

@@ -13,6 +13,7 @@ from pathlib import Path
 from queue import Queue
 from typing import Any
 
+from ..tuning import add_param_flag, results_folder
 from . import instances, results
 from .run import OURS, PEERS, Run
 
@@ -35,7 +36,10 @@ def parse_arguments() -> argparse.Namespace:
     add("--out", type=Path, default=Path("benchmarks/results/routes"))
     add("--again", action="store_true", help="repeat the runs that are already stored")
     add("--report-only", action="store_true", help="only summarise what is stored")
-    return parser.parse_args()
+    add_param_flag(parser)
+    chosen = parser.parse_args()
+    chosen.out = results_folder(chosen.out, chosen.params)
+    return chosen
 
 
 def chosen_runs(chosen: argparse.Namespace) -> Iterator[Run]:
@@ -62,8 +66,8 @@ def is_meaningful(run: Run, first_seed: int) -> bool:
     )
 
 
-def launch(run: Run, cores: list[int]) -> dict[str, Any]:
-    command = [sys.executable, "-m", f"{__package__}.run", json.dumps(run)]
+def launch(run: Run, cores: list[int], params: list[str]) -> dict[str, Any]:
+    command = [sys.executable, "-m", f"{__package__}.run", json.dumps(run), *params]
     if cores:
         command = ["taskset", "--cpu-list", ",".join(map(str, cores)), *command]
     limit_s = 2 * run.seconds + GRACE_S
@@ -76,7 +80,7 @@ def launch(run: Run, cores: list[int]) -> dict[str, Any]:
     return json.loads(done.stdout.splitlines()[-1])
 
 
-def execute(runs: list[Run], folder: Path, pin: bool) -> int:
+def execute(runs: list[Run], folder: Path, pin: bool, params: list[str]) -> int:
     """Returns how many crashed. Those are not stored, so the next call tries them again."""
     cores = sorted(os.sched_getaffinity(0)) if pin else []
     width = max(run.workers for run in runs)
@@ -87,7 +91,7 @@ def execute(runs: list[Run], folder: Path, pin: bool) -> int:
     def crashes(run: Run) -> bool:
         slot = slots.get()
         try:
-            record = launch(run, slot[: run.workers])
+            record = launch(run, slot[: run.workers], params)
         except RuntimeError as error:
             print(f"{run.name}: {error}", flush=True)
             return True
@@ -115,7 +119,7 @@ def main() -> int:
         from routeopt_tables import solver
 
         solver.warm_up()
-    crashed = execute(due, chosen.out, chosen.pin) if due else 0
+    crashed = execute(due, chosen.out, chosen.pin, chosen.params) if due else 0
     if not any(chosen.out.glob("runs/*.parquet")):
         print("no run is stored")
         return 1

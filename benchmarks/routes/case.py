@@ -19,6 +19,7 @@ class Budget:
     seconds: float
     seed: int
     workers: int
+    params: Sequence[str] = ()  # changes to our own tuning constants
 
 
 @dataclass

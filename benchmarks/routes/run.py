@@ -5,6 +5,7 @@ import json
 import resource
 import sys
 import time
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from . import instances
@@ -29,12 +30,10 @@ class Run(NamedTuple):
         return f"{self.family}_{self.instance}_{self.solver}_{budget}"
 
 
-def measure(run: Run) -> dict[str, Any]:
+def measure(run: Run, params: Sequence[str] = ()) -> dict[str, Any]:
     """Our clock runs from tables to tables. A peer's starts with its matrix already built."""
-    case, budget = (
-        instances.load(run.family, run.instance),
-        Budget(run.seconds, run.seed, run.workers),
-    )
+    case = instances.load(run.family, run.instance)
+    budget = Budget(run.seconds, run.seed, run.workers, params)
     if run.solver in OURS:
         from . import with_routeopt
 
@@ -61,4 +60,4 @@ def measure(run: Run) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    print(json.dumps(measure(Run(*json.loads(sys.argv[1])))))
+    print(json.dumps(measure(Run(*json.loads(sys.argv[1])), sys.argv[2:])))

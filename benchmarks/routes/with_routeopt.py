@@ -6,6 +6,7 @@ from typing import Any
 from routeopt_tables import solver, stages
 from routeopt_tables.model import TimedRoute, build_model
 from routeopt_tables.settings import ALL_TIME, Settings
+from routeopt_tables.solver.params import SearchParams
 
 from .case import Budget, Case
 
@@ -28,7 +29,8 @@ def solve(
         workers=budget.workers,
         seed=budget.seed,
     )
-    controls = stages.RunControls(started_at=began, on_progress=on_progress)
+    params = SearchParams().changed(budget.params)
+    controls = stages.RunControls(started_at=began, on_progress=on_progress, params=params)
     problem = stages.prepare(build_model(case.tables), case.travel)
     legs = stages.measure(problem)
     result = stages.search(problem, legs, settings, controls)

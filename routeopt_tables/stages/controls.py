@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from ..solver import Progress
+from ..solver.params import SearchParams
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,8 @@ class RunControls:
     on_compile: Callable[[], None] | None = None
     # A fixed amount of work, for replays and benchmarks: see `SearchOptions`.
     work: int | Sequence[int] | None = None
+    # Other tuning constants, for benchmarks.
+    params: SearchParams | None = None
 
 
 NO_CONTROLS = RunControls()

@@ -47,6 +47,7 @@ def search(
         work=controls.work,
         stop=controls.stop,
         on_progress=controls.on_progress,
+        params=controls.params,
     )
     try:
         result = solver.solve(model, planned_legs, options, guidance)

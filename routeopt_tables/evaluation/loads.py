@@ -13,13 +13,13 @@ def check_loads(route: EvaluatedRoute) -> None:
     limits = route.vehicle.load_limits
     for load_type in sorted(set(limits).union(*(visit.demands for visit in route.visits))):
         limit = limits.get(load_type, {})
-        loads = route.loads[load_type] = _loads_along(route, load_type, limit)
+        loads = route.loads[load_type] = loads_along(route, load_type, limit)
         if limit:
             _check_bounds(route, loads, limit)
             _charge(route, loads, limit)
 
 
-def _loads_along(route: EvaluatedRoute, load_type: str, limit: Row) -> list[int]:
+def loads_along(route: EvaluatedRoute, load_type: str, limit: Row) -> list[int]:
     """The load on each transition, from the least start load that the rules allow."""
     changes = [
         visit.demands.get(load_type, 0) * (1 if visit.is_pickup else -1) for visit in route.visits

@@ -21,6 +21,8 @@ def check_guidance(
         _check_visits(terms, pin, routes.get(vehicle), carriers, own)
         if vehicle in routes:
             _check_ends(pin, routes[vehicle], own)
+        elif not pin.route.visits and not any(pin.freedom):
+            own.flag("injected_constraint", "its empty route is fixed, so it must be driven")
     if guidance.not_before is not None:
         for vehicle, route in routes.items():
             _check_not_past(route, pins.get(vehicle), guidance.not_before)

@@ -61,7 +61,8 @@ def check_unloading(route: EvaluatedRoute) -> None:
             aboard.append(shipment.index)
         elif position == ride.alights:
             if aboard[next_out] != shipment.index:
-                route.tally.flag("unloading_policy", f"{visit.name} breaks {policy}", shipment.id)
+                problem = f"{visit.name} breaks the unloading policy {policy}"
+                route.tally.flag("unloading_policy", problem, shipment.id)
             aboard.remove(shipment.index)
 
 
@@ -84,7 +85,9 @@ def check_types(route: EvaluatedRoute) -> None:
                 route, dependents, rides_of(rule["required_types"]), rule["mode"]
             ):
                 shipment = ride.shipment
-                problem = f"shipment {shipment.id!r} lacks one of {rule['required_types']}"
+                problem = (
+                    f"shipment {shipment.id!r} needs one of the types {rule['required_types']}"
+                )
                 route.tally.flag("type_requirement", f"{problem} ({rule['mode']})", shipment.id)
 
 
@@ -95,7 +98,8 @@ def _check_incompatibility(route: EvaluatedRoute, rides: list[Ride], mode: str) 
         own = ride.shipment.type
         for other, until in aboard_until.items():
             if other != own and (until > ride.boards or not may_follow_each_other):
-                problem = f"types {other!r} and {own!r} travel together ({mode})"
+                name = f"shipment {ride.shipment.id!r} of type {own!r}"
+                problem = f"{name} travels with the incompatible type {other!r} ({mode})"
                 route.tally.flag("type_incompatibility", problem, ride.shipment.id)
                 return
         aboard_until[own] = max(aboard_until.get(own, -1), ride.alights)

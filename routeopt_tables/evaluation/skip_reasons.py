@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from ..model import Freedom, Guidance
 from ..travel import UNREACHABLE_S
 from .rides import ride_limit_s
-from .route import slowed
 from .shortest_paths import DirectTravel
 from .tally import HOUR_S, KILOMETER_M
 from .terms import Shipment, Terms, Vehicle, Visit, Window
+from .timing import ROUNDING_M
 
 Mask = NDArray[np.bool_]
 Numbers = NDArray[np.float64]
@@ -40,18 +40,19 @@ class SkipReason(NamedTuple):
 class FleetLimits:
     """The vehicles' limits as arrays, to test one shipment against all vehicles at once."""
 
-    def __init__(self, terms: Terms, guidance: Guidance) -> None:
+    def __init__(self, terms: Terms, guidance: Guidance, direct: DirectTravel | None) -> None:
         self.terms = terms
+        self.direct = direct
         self.size = len(terms.vehicles)
         self.opens = self._each(lambda v: terms.span(v.start_windows).earliest)
         self.closes = self._each(lambda v: terms.span(v.end_windows).latest)
         if guidance.not_before is not None:
             free = np.ones(self.size, dtype=bool)
-            free[[pin.route.vehicle for pin in guidance.pinned if pin.route.visits]] = False
+            for pin in guidance.pinned:
+                free[pin.route.vehicle] = pin.freedom[0] != Freedom.NONE
             self.opens[free] = np.maximum(self.opens[free], guidance.not_before)
         self.leaves_by = self._each(lambda v: terms.span(v.start_windows).latest)
         self.ends_from = self._each(lambda v: terms.span(v.end_windows).earliest)
-        self.multiple = self._each(lambda v: v.travel_duration_multiple)
         self.max_distance_m = self._each(lambda v: v.row["max_distance_m"])
         self.max_travel_s = self._each(lambda v: v.row["max_travel_duration_s"])
         self.max_route_s = self._each(lambda v: v.row["max_route_duration_s"])
@@ -115,7 +116,7 @@ class FleetLimits:
 
     def _route_alone(
         self, visits: Sequence[Visit], travel: DirectTravel
-    ) -> tuple[NDArray[np.int64], Numbers, list[Numbers | int]]:
+    ) -> tuple[Numbers, Numbers, list[Numbers | int]]:
         """For each vehicle, the seconds and metres of each leg, and the stay at each visit."""
         legs = np.array(
             [
@@ -125,7 +126,7 @@ class FleetLimits:
             ]
         )
         stays = [sum(map(self._extra_s, visit.types), visit.duration_s) for visit in visits]
-        return slowed(legs[:, 0], self.multiple), legs[:, 1], stays
+        return legs[:, 0], legs[:, 1], stays
 
     def _overloads(self, visits: Sequence[Visit]) -> Iterator[tuple[SkipReason, Mask]]:
         for visit in visits:
@@ -142,17 +143,20 @@ class FleetLimits:
         yield SkipReason(WINDOWS), is_open & ~on_time
         yield SkipReason(DURATION), is_open & (least_s > self.max_route_s)
         yield SkipReason(TRAVEL_DURATION), is_open & (travel_s.sum(axis=0) > self.max_travel_s)
-        yield SkipReason(DISTANCE), is_open & (distance_m.sum(axis=0) > self.max_distance_m)
+        yield (
+            SkipReason(DISTANCE),
+            is_open & (distance_m.sum(axis=0) > self.max_distance_m + ROUNDING_M),
+        )
         limits = shipment.max_ride_s, shipment.max_detour_s, shipment.max_detour_ratio
-        if len(visits) == 2 and limits != (None, None, None):
+        if self.direct and len(visits) == 2 and limits != (None, None, None):
             pickup, delivery = visits
-            direct = DirectTravel(travel.legs).between(pickup.index, delivery.index)[0]
-            limit_s = [ride_limit_s(shipment, s) for s in slowed(direct, self.multiple).tolist()]
+            direct_s = self.direct.between(pickup.index, delivery.index)[0]
+            limit_s = [ride_limit_s(shipment, seconds) for seconds in direct_s.astype(int).tolist()]
             ride_s = np.maximum(stays[0] + travel_s[1], _gap_s(pickup.windows, delivery.windows))
             yield SkipReason(RIDE_LIMIT), is_open & (ride_s > limit_s)
 
     def _quickest_route(
-        self, visits: Sequence[Visit], travel_s: NDArray[np.int64], stays: Sequence[Numbers | int]
+        self, visits: Sequence[Visit], travel_s: Numbers, stays: Sequence[Numbers | int]
     ) -> tuple[Mask, Numbers]:
         """Whether each vehicle can meet the windows, and the least time that its route takes."""
         stops = list(zip(visits, stays, travel_s[1:], strict=True))

@@ -13,7 +13,7 @@ from ..travel import UNREACHABLE_S, Legs
 from . import skip_reasons
 from .frames import to_frame
 from .route import EvaluatedRoute
-from .shortest_paths import DirectTravel, ShortestTravel
+from .shortest_paths import DirectTravel, least_travel
 from .skip_reasons import FleetLimits, Mask, SkipReason
 from .terms import Row, Shipment, Terms
 
@@ -63,12 +63,19 @@ def explain_skips(
 
 
 def infeasible_shipments(
-    model: Model, legs: Legs | None, guidance: Guidance | None = None
+    model: Model,
+    legs: Legs | None,
+    guidance: Guidance | None = None,
+    fastest_legs: Legs | None = None,
 ) -> pl.DataFrame:
-    """The rows of `skipped_shipments` for shipments that no vehicle can carry, even alone."""
+    """The rows of `skipped_shipments` for shipments that no vehicle can carry, even alone.
+
+    In traffic, `legs` are those that the search would plan with, and `fastest_legs` the least
+    that they can take.
+    """
     guidance = guidance or Guidance()
     terms = Terms(model)
-    explainer = _Explainer(terms, legs, guidance, {})
+    explainer = _Explainer(terms, legs, guidance, {}, fastest_legs)
     pinned = {terms.visits[v].shipment.index for pin in guidance.pinned for v in pin.route.visits}
     rows = []
     for shipment in terms.shipments:
@@ -87,12 +94,14 @@ class _Explainer:
         legs: Legs | None,
         guidance: Guidance,
         routes: Mapping[int, EvaluatedRoute],
+        fastest_legs: Legs | None = None,
     ) -> None:
         self.terms = terms
         self.legs = legs
         self.guidance = guidance
-        self.fleet = FleetLimits(terms, guidance)
-        self.direct = None if legs is None else DirectTravel(legs)
+        self.fastest_legs = fastest_legs
+        self.direct = None if legs is None else DirectTravel(terms, legs)
+        self.fleet = FleetLimits(terms, guidance, self.direct)
         self.is_active = np.zeros(self.fleet.size, dtype=bool)
         self.is_active[[vehicle for vehicle, route in routes.items() if route.rides]] = True
         self.carried_types = {r.shipment.type for t in routes.values() for r in t.rides.values()}
@@ -112,16 +121,14 @@ class _Explainer:
     def is_infeasible(self, shipment: Shipment, found: Mapping[SkipReason, Mask]) -> bool:
         if not self._stops_all(found):
             return False
-        if self.terms.model["matrices"].is_empty():
-            return True
         if self._stops_all(self.fleet.skip_reasons(shipment, travel=None)):
             return True
-        # In a matrix of the user's own, a way by other stops can be shorter than the direct leg.
-        return self._stops_all(self.fleet.skip_reasons(shipment, self._shortest))
+        return self._stops_all(self.fleet.skip_reasons(shipment, self._least_travel))
 
     @cached_property
-    def _shortest(self) -> DirectTravel | None:
-        return None if self.legs is None else ShortestTravel(self.legs)
+    def _least_travel(self) -> DirectTravel | None:
+        legs = self.fastest_legs or self.legs
+        return None if legs is None else least_travel(self.terms, legs)
 
     def _union(self, masks: Iterable[Mask]) -> Mask:
         return np.any([np.zeros(self.fleet.size, dtype=bool), *masks], axis=0)

@@ -41,10 +41,10 @@ class TransitionRules:
         return self._matched[source, target]
 
     def delays_along(self, vehicle: Vehicle, visits: Sequence[Visit]) -> list[int]:
-        return [
-            sum(rule["delay_s"] or 0 for rule in self.matching(source, target))
-            for source, target in tags_along(vehicle, visits)
-        ]
+        return [self.delay_s(source, target) for source, target in tags_along(vehicle, visits)]
+
+    def delay_s(self, source: Tags, target: Tags) -> int:
+        return sum(rule["delay_s"] or 0 for rule in self.matching(source, target))
 
     def apply(self, source: Tags, target: Tags, distance_m: float, tally: Tally) -> int:
         """Charge one leg, and return its delay."""

@@ -85,9 +85,13 @@ def _pins(model: Model, ignored_visits: Set[int]) -> Iterator[PinnedRoute]:
     relaxations = _relaxations(model)
     for route in injected_routes(model, "constraint"):
         freedom = _freedom(route, relaxations.get(route.vehicle, relaxations.get(None, ())))
-        stays = [True, *(visit not in ignored_visits for visit in route.visits), True]
-        kept = [level for level, keep in zip(freedom, stays, strict=True) if keep]
-        yield PinnedRoute(_without(route, ignored_visits), kept)
+        yield without_visits(PinnedRoute(route, freedom), ignored_visits)
+
+
+def without_visits(pin: PinnedRoute, visits: Set[int]) -> PinnedRoute:
+    stays = [True, *(visit not in visits for visit in pin.route.visits), True]
+    kept = [level for level, keep in zip(pin.freedom, stays, strict=True) if keep]
+    return PinnedRoute(_without(pin.route, visits), kept)
 
 
 def _relaxations(model: Model) -> dict[int | None, list[_Relaxation]]:

@@ -23,23 +23,27 @@ from .errors import (
     vehicles,
     windows,
 )
-from .errors.injected import pinned_route_findings
+from .errors.injected import Conflict, conflict_findings, pinned_route_findings
 from .errors.travel import further_travel_findings, travel_findings
 from .findings import Finding, ValidationError, findings_table, request_finding
 from .rule import apply_rules, most_errors
 from .warnings import model as model_warnings
 from .warnings.road_options import road_option_warnings
+from .warnings.skips import skip_warnings
 
 __all__ = [
     "Code",
+    "Conflict",
     "Finding",
     "ValidationError",
+    "conflict_findings",
     "findings_table",
     "most_errors",
     "pinned_route_findings",
     "request_finding",
     "road_option_warnings",
     "rule_errors",
+    "skip_warnings",
     "travel_findings",
     "validate",
 ]

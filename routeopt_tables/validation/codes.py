@@ -191,6 +191,7 @@ class Code(IntEnum):
     WARNING_DEFAULT_TRAVEL = 91006
     WARNING_MISREPORTED_FIGURE = 91007
     WARNING_SEARCH_CUT_SHORT = 91008
+    WARNING_SKIPPED_SHIPMENT = 91009
 
     @property
     def is_warning(self) -> bool:

@@ -33,7 +33,9 @@ def disturbed(rng, route):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_both_judge_good_and_broken_plans_alike(shared, seed):
+def test_both_judge_good_and_broken_plans_alike(seed):
+    has_referee = (refereeing.shared_folder() / "tools/referee.py").is_file()
+    judge = "the referee" if has_referee else "check_response"
     rng = random.Random(seed)
     in_api = [name for name in FEATURES if name not in ("distinct_goods", "closed_legs")]
     tables = tiny_model(seed, rng.sample(in_api, 18))
@@ -44,7 +46,7 @@ def test_both_judge_good_and_broken_plans_alike(shared, seed):
         exported = export_partition(tables, None, Plan.from_tables(verdict.tables), None)
         pair = to_json(exported.request, REQUEST), to_json(exported.response, RESPONSE)
         if verdict.violations:
-            with pytest.raises(AssertionError, match="the referee objects"):
+            with pytest.raises(AssertionError, match=f"{judge} objects"):
                 refereeing.judge(*pair)
         else:
             refereeing.judge(*pair)

@@ -325,7 +325,7 @@ def test_every_error_code_has_a_case():
 
 
 def test_each_code_of_the_api_is_raised_under_its_name_or_documented(shared):
-    with (shared / "google" / "validation_codes.csv").open() as file:
+    with (shared / "google/validation_codes.csv").open() as file:
         official = {int(row["code"]): row["display_name"] for row in csv.DictReader(file)}
     ours = {code.value: code.name for code in Code if code < 90_000}
     assert ours.items() <= official.items()

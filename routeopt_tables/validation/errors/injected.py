@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import polars as pl
 
@@ -13,6 +14,7 @@ from ..rule import (
     Checks,
     Rule,
     apply_rules,
+    finding_at,
     is_repeated,
     look_up,
     most_errors,
@@ -25,6 +27,26 @@ from .shipments import has_visit
 
 _ROUTE = ("purpose", "vehicle_id")
 _GENERAL = Code.INJECTED_SOLUTION_ERROR
+
+_RELAX = "Relax the constraint or the rule."
+_UNFREEZE = (
+    "What the vehicle did before the freeze, or must still deliver, cannot change. Give it back "
+    "the windows, limits and breaks of the current plan, or start from that plan without a freeze."
+)
+
+
+class Conflict(NamedTuple):
+    """A rule that an injected constraint is proven to break.
+
+    `vehicle` and `visit` are indices into the model, and `rule` is the evaluator's name for the
+    rule. `amount` is in seconds, metres, load units or vehicles, if the rule has one.
+    """
+
+    vehicle: int
+    rule: str
+    message: str
+    visit: int | None = None
+    amount: int | None = None
 
 
 def check(model: Model) -> Checks:
@@ -144,3 +166,35 @@ def pinned_route_findings(model: Model, vehicles: Sequence[int], as_request: boo
     if model.request_options["not_before"] is None:
         return findings
     return [replace(f, message=Message(f.message, Hint("warm_start"))) for f in findings]
+
+
+def conflict_findings(
+    model: Model, conflicts: Sequence[Conflict], as_request: bool = False
+) -> list[Finding]:
+    """Error 2010 for each conflict, at its injected visit or else at its injected route."""
+    code = Code.INJECTED_SOLUTION_CONSTRAINED_ROUTE_PORTION_INFEASIBLE
+    findings = []
+    for conflict in conflicts[: most_errors(model)]:
+        table, row = _injected_row(model, conflict)
+        place = finding_at(model, Rule(code, table, None, pl.lit(True), ""), row, as_request)
+        if model.request_options["not_before"] is None:
+            message = f"{conflict.message} {_RELAX}"
+        else:
+            message = Message(f"{conflict.message} {_UNFREEZE}", Hint("warm_start"))
+        amount = None if conflict.amount is None else str(conflict.amount)
+        findings.append(replace(place, message=message, offending_values=amount))
+    return findings
+
+
+def _injected_row(model: Model, conflict: Conflict) -> tuple[str, int]:
+    is_own = (pl.col("purpose") == "constraint") & (pl.col("vehicle_index") == conflict.vehicle)
+    if conflict.visit is not None:
+        # The conflict may concern another alternative than the one that was injected.
+        shipment, kind = (
+            model["visit_requests"].select("shipment_index", "kind").row(conflict.visit)
+        )
+        is_visit = is_own & (pl.col("shipment_index") == shipment) & (pl.col("kind") == kind)
+        rows = model["injected_visits"].select(is_visit.arg_true()).to_series()
+        if len(rows):
+            return "injected_visits", rows[0]
+    return "injected_routes", model["injected_routes"].select(is_own.arg_true()).item()

@@ -109,7 +109,7 @@ def test_a_first_solution_is_only_a_start(solve):
 
 def test_the_result_is_no_worse_than_its_first_solution(solve):
     first = solve(town(30))
-    again = solve(town(30) | {"injectedFirstSolutionRoutes": first["routes"]}, work=1, seed=5)
+    again = solve(town(30) | {"injectedFirstSolutionRoutes": first["routes"]}, seed=5)
     assert again["metrics"]["totalCost"] <= first["metrics"]["totalCost"] + 1e-9
 
 

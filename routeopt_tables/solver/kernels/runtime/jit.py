@@ -14,6 +14,7 @@ from numba.core.caching import UserProvidedCacheLocator
 
 from .... import cache as folders
 from ...params import KERNEL_GROUPS
+from .linking import LinkOnlyCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # An index that is known not to be negative, which spares Numba's test for that.
@@ -21,6 +22,7 @@ Index = NewType("Index", int)
 
 # Kernels allocate nothing, so they run without Numba's reference counting.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_INNER_OPTIONS = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": LinkOnlyCompiler}
 _SCALARS = {
     int: numba.int64,
     Index: numba.uint32,
@@ -34,13 +36,13 @@ _entries: list[Any] = []
 
 def kernel(function: Function) -> Function:
     """A function that only other kernels call. It must be defined before its callers."""
-    _inner.append(numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))
+    _inner.append(numba.njit(function, **_INNER_OPTIONS))
     return _inner[-1]
 
 
 def inlined(function: Function) -> Function:
     """A small kernel in a hot loop."""
-    _inner.append(numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS))
+    _inner.append(numba.njit(function, forceinline=True, **_INNER_OPTIONS))
     return _inner[-1]
 
 

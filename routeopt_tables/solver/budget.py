@@ -113,6 +113,9 @@ class WorkBudget:
         self._left = math.inf
         self._unassigned_factor = 1.0
         self._replayed = None
+        self._extra_left = params.unassigned_most * params.at_thousand
+        self._wanted_moves = 0
+        self._most_extension = 0.0
         if isinstance(options.work, Sequence):
             self._left = sum(options.work)
             # The first step of a progress is the first plan, which is no round.
@@ -124,12 +127,21 @@ class WorkBudget:
         else:
             self._left = default_work(problem, route_count, params)
             if not problem.features.is_tiny:
+                self._wanted_moves = params.moves_per_visit * problem.features.visit_count
+                most = min(params.slow_factor * self._left, params.slow_most * params.at_thousand)
+                self._most_extension = max(0.0, most - self._left)
                 most = params.unassigned_most * params.at_thousand / max(1, self._left)
                 self._unassigned_factor = max(1.0, min(params.unassigned_factor, most))
 
     @property
     def left(self) -> float:
         return min(self._left, self._affordable())
+
+    def allow_moves(self, work_per_move: float) -> None:
+        """Once, give a small search whose moves are slow the work for enough of them."""
+        lacking = self._wanted_moves * work_per_move - self._left
+        self._left += min(self._most_extension, max(0.0, lacking))
+        self._most_extension = 0.0
 
     def grant(self, wanted: float, has_unassigned: bool = False) -> int:
         """The work of the next round; 0 ends the phase.
@@ -142,7 +154,10 @@ class WorkBudget:
         self._left -= work
         if has_unassigned:
             most = self._params.unassigned_time_share * self._affordable()
-            return int(max(work, min(work * self._unassigned_factor, most)))
+            extra = min(min(work * self._unassigned_factor, most) - work, self._extra_left)
+            if extra > 0:
+                self._extra_left -= extra
+                return int(work + extra)
         return work
 
     def record(self, work: int, seconds: float) -> None:

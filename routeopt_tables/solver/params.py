@@ -1,6 +1,6 @@
 """Every tuning constant of the search. None of this is public.
 
-The benchmarks vary any of them with `--param group.name=value`, and need no new compilation.
+The benchmarks can vary any of them with no new compilation: see docs/benchmarks.md.
 A `_chance` is a probability, a `_share` a fraction, and `work` is the unit of `budget.py`.
 """
 
@@ -12,10 +12,11 @@ from dataclasses import dataclass, fields, replace
 class ModelParams:
     """How the model is laid out."""
 
-    tiny_stops: int = 12  # a model of up to this many stops is tiny: see docs/solver.md
     neighbours: int = 128  # listed for each visit
     near: int = 24  # a visit is tried on the routes of this many of its neighbours
     near_if_exact: int = 48  # where each insertion is evaluated exactly, more add little time
+    few_kinds: int = 16  # with more kinds of vehicle than this,
+    near_kinds: int = 48  # so many are listed for each shipment
     time_warp_factor: float = 3.0  # a second of time warp, in seconds of driving
     shortcut_ratio: float = 1.2  # a leg this much longer than a detour makes that a shortcut
 
@@ -46,7 +47,6 @@ class RuinParams:
 class MoveParams:
     """The moves that string removal and greedy insertion cannot stand in for."""
 
-    tiny_boost: int = 4  # multiplies the chances to open, close and swap in a tiny model
     short_route: int = 10  # visits; a longer route is closed or swapped less often, by its length
     open_chance: float = 0.02  # start a vehicle that pays off only with several shipments
     fill_chance: float = 0.1  # and then offer it a whole neighbourhood
@@ -68,9 +68,13 @@ class MoveParams:
     most_repairs: int = 3  # strings removed from a route that it has made infeasible
     unprofitable_chance: float = 0.2  # serve a few shipments regardless of their penalties
     requirement_chance: float = 0.3  # force a shipment and its required types onto one route
+    keep_required_chance: float = 0.3  # that string removal spares shipments of required types
+    repair_setback_chance: float = 0.03  # that the repair of a pinned route may lose ground
+    chain_chance: float = 0.3  # remove along a precedence chain, in place of strings
+    most_chained: int = 12  # on either side of the seed
     most_required: int = 6
     unserved_required_chance: float = 0.7  # prefer a required shipment that is on no route
-    infeasible_chance: float = 0.4  # in a tiny model, insert regardless of the rules
+    infeasible_chance: float = 0.0  # force shipments onto a route regardless of the rules
     walk_chance: float = 0.3  # and then, where legs are closed, in nearest-neighbour order
     unassigned_chance: float = 0.1  # retry unassigned shipments; fleet minimisation always does
     most_unassigned: int = 10  # retried in one move
@@ -82,23 +86,25 @@ class InsertionParams:
     """Which positions are tried, and in what order shipments are inserted."""
 
     blink_chance: float = 0.01  # of overlooking a position, so that insertion is not quite greedy
-    tiny_blink_chance: float = 0.5  # at most; each move of a tiny model draws its own
+    exhaustive_chance: float = 0.0  # that a move trusts no estimate, and tries every route
+    exhaustive_blink_chance: float = 0.5  # at most; each such move draws its own
     random_order_chance: float = 0.36  # else by size, remoteness or windows
     mandatory_first_chance: float = 0.7
     shortlist: int = 10  # candidates that are evaluated exactly
-    tiny_shortlist: int = 60
     quick_shortlist: int = 2  # once it is full, its last candidate bounds the scans
     quick_chance: float = 0.8
     all_routes_chance: float = 0.02  # that a move tries every route, not only the near ones
     fallback_chance: float = 0.1  # of trying every route when no near one has a position
     always_fallback_visits: int = 250  # a model up to this size always does
     all_routes_first_plan_visits: int = 1500  # a larger first plan would take quadratic time
+    shortcut_budget_chance: float = 0.8  # that a move is given up early in spite of shortcuts
     most_changed_routes: int = 20  # if a move has changed more, they are not tried first
     very_near: int = 5  # a pair is tried on the routes of so many neighbours of either end,
     fairly_near: int = 40  # and on those that hold one of so many neighbours of both
     whole_route_visits: int = 30  # on a longer route, a visit is tried only at the ends,
     beside: int = 24  # and beside this many neighbours
-    empty_kinds: int = 16  # kinds of empty vehicle that are tried
+    near_kinds: int = 8  # of many kinds, so many that suit the shipment are tried empty,
+    random_kinds: int = 2  # and so many others
     infeasible_noise: float = 0.1  # on the estimates for an infeasible route, to vary ties
     infeasible_lateness_weight: float = 1e3  # multiplies the rate of time warp there
 
@@ -109,10 +115,48 @@ class TimingParams:
 
     nodes_per_choice: int = 2  # for each break or window choice, once there is a timetable
     most_nodes_per_choice: int = 24  # and in all
-    group_nodes_per_choice: int = 4  # in all, for several routes together
-    tiny_nodes: int = 400
+    group_tries: int = 1  # candidates of one insertion for which other routes may be retimed
+    least_nodes: int = 0
+    labelling_from_breaks: int = 3  # under frequency constraints; fewer are left to the branching
+    labels: int = 6  # kept at each step of the labelling
+    final_labels: int = 64
+    most_early_breaks: int = 1  # in one leg, before they are due and with no wait to fill
+    is_joint: bool = False  # retime all routes together after each move, if they are tied
     final_events: int = 400_000  # the final timetable's nodes, times the events of its group
-    most_group_routes: int = 8  # that precedence rules may bring into one timetable
+    most_group_steps: int = 4  # of the descent to their cheapest times
+    propagation_passes: int = 4  # over the precedence rules, to narrow the times of all nodes
+    most_group_routes: int = 40  # that precedence rules may bring into one timetable
+
+
+@dataclass(frozen=True)
+class PriceParams:
+    """The prices of an unassigned shipment and of a load shortfall, as multiples of `base`."""
+
+    base: float = 4.0  # in mean legs; 0 makes all rules hard
+    first_base_s: float = 300.0  # in seconds of time warp, until there is a plan to measure
+    least: float = 0.1
+    most_skip: float = 100.0
+    most_shortfall: float = 10.0
+    # While no plan is complete, steering would raise a price until nothing moved. So its limit
+    # rises from round to round over a cycle, and then starts low again.
+    cycle_rounds: int = 4
+    first_skip: float = 0.7
+    last_skip: float = 30.0
+    first_shortfall: float = 0.1
+    last_shortfall: float = 0.6
+    period: int = 10  # moves between two adjustments
+    step: float = 1.03  # the factor of one
+    target_share: float = 0.4  # of moves that should end with no breach of a priced rule
+    growth: float = 0.004  # of a shipment's own price, for each move that leaves it out
+    route_growth: float = 0.1  # of a route's own price, at each adjustment that finds it short
+    decay: float = 0.98  # of both, at each adjustment
+    retry_chance: float = 0.5  # that a move retries the unassigned shipments
+    most_unassigned: int = 4  # more than the best solution has
+    unassigned_share: float = 0.15  # with more left out by fleet minimisation, nothing is priced
+    patience_share: float = 0.3  # of the cooling; so long after a gain, rounds get more work
+    last_few: int = 2  # and so do all, while no more than so many shipments are unassigned
+    give_up_share: float = 0.9  # of the cooling; if no plan is complete by then, pricing ends
+    most_incomplete_rounds: int = 2  # in a row; then the search goes back to its best solution
 
 
 @dataclass(frozen=True)
@@ -137,7 +181,6 @@ class TemperatureParams:
     reannealing_spread: float = 2.2  # each subproblem's is up to this factor higher or lower
     fixed_cost_share: float = 0.4  # the start is this share of a vehicle's fixed cost, if higher,
     highest: float = 8.0  # up to this
-    tiny_leg_factor: float = 3.0  # a tiny model's scale, in its whole cost for each leg
     least_leg_share: float = 0.05  # of the other costs, where driving is nearly free
     # A hot plan spreads over more routes than a cold one needs. Where they are nearly full, the
     # extra ones cannot be emptied later, so each route costs this many temperatures more.
@@ -179,7 +222,8 @@ class CoolingParams:
     most_slower: int = 10
     gauging_rounds: int = 2  # after these, the speed of the search is known
     typical_move_work: int = 1000  # mixed into that speed while the moves are few
-    synchronisations: int = 10  # of workers that each search the whole plan, if work is short
+    synchronisations: int = 10  # of workers that each search the whole plan,
+    synchronise_share: float = 0.9  # if they get less than this share of the work that is needed
     least_area_visits: int = 200  # for each worker, if the plan is to be decomposed
     least_area_routes: int = 3
 
@@ -213,9 +257,13 @@ class WorkParams:
     exact_most: float = 1.2  # which is made up for, up to this multiple of `at_thousand`
     long_route_visits: int = 70  # each insertion times its whole route, so longer ones get more,
     long_route_most_factor: float = 2.1  # up to this factor
+    moves_per_visit: int = 100  # a search whose moves are too slow for this gets more,
+    slow_factor: float = 3.0  # up to this factor,
+    slow_most: float = 2.0  # and up to this multiple of `at_thousand`
     unassigned_factor: float = 8.0  # more, in a round with mandatory shipments unassigned,
-    unassigned_most: float = 2.0  # up to this multiple of `at_thousand` for the whole search,
+    unassigned_most: float = 4.0  # up to this multiple of `at_thousand` for the whole search,
     unassigned_time_share: float = 0.1  # and up to this share of the time that is left
+    repair: int = 100_000_000  # at most, to make the pinned routes feasible
     per_second: int = 150_000_000  # a first guess, until a round has been timed
     guess_margin: float = 4.0  # so that the guess cuts no search short that would end in time
 
@@ -237,13 +285,39 @@ class TimeParams:
 
 
 @dataclass(frozen=True)
+class TinyParams:
+    """What differs for a model so small that its optimum is expected. It runs the same search."""
+
+    stops: int = 12  # at most
+    exhaustive_chance: float = 1.0
+    infeasible_chance: float = 0.4
+    least_nodes: int = 400
+
+
+@dataclass(frozen=True)
+class TightParams:
+    """What differs for a model of moderate size whose rules need exact evaluation.
+
+    Such rules tie visits together, so most moves fail unless they may leave a shipment out.
+    """
+
+    visits: int = 700  # at most; a larger model has too few moves for each visit to spare any
+    initial_temperature: float = 1.5
+    high_penalty: float = 4.0
+    most_unassigned: int = 3
+
+
+@dataclass(frozen=True)
 class SearchParams:
+    tiny: TinyParams = TinyParams()
+    tight: TightParams = TightParams()
     model: ModelParams = ModelParams()
     neighbours: NeighbourParams = NeighbourParams()
     ruin: RuinParams = RuinParams()
     moves: MoveParams = MoveParams()
     insertion: InsertionParams = InsertionParams()
     timing: TimingParams = TimingParams()
+    prices: PriceParams = PriceParams()
     exact_timing: ExactTimingParams = ExactTimingParams()
     temperature: TemperatureParams = TemperatureParams()
     fleet: FleetParams = FleetParams()
@@ -251,6 +325,23 @@ class SearchParams:
     reannealing: ReannealingParams = ReannealingParams()
     work: WorkParams = WorkParams()
     time: TimeParams = TimeParams()
+
+    def for_tiny_model(self) -> "SearchParams":
+        tiny = self.tiny
+        return replace(
+            self,
+            moves=replace(self.moves, infeasible_chance=tiny.infeasible_chance),
+            insertion=replace(self.insertion, exhaustive_chance=tiny.exhaustive_chance),
+            timing=replace(self.timing, least_nodes=tiny.least_nodes, is_joint=True),
+        )
+
+    def for_tight_model(self) -> "SearchParams":
+        return replace(
+            self,
+            temperature=replace(self.temperature, initial=self.tight.initial_temperature),
+            fleet=replace(self.fleet, high_penalty=self.tight.high_penalty),
+            moves=replace(self.moves, most_unassigned=self.tight.most_unassigned),
+        )
 
     def changed(self, assignments: Iterable[str]) -> "SearchParams":
         """A copy with each assignment applied. One reads like `ruin.mean_removed=15`."""
@@ -263,7 +354,7 @@ class SearchParams:
             _require_field(group, name, assignment)
             kind = type(group).__annotations__[name]
             try:
-                value = kind(text)
+                value = bool(int(text)) if kind is bool else kind(text)
             except ValueError:
                 raise ValueError(
                     f"{assignment}: the value must be of type {kind.__name__}"
@@ -279,4 +370,11 @@ def _require_field(group: "SearchParams", name: str, assignment: str) -> None:
 
 
 # Kernels read these groups as records.
-KERNEL_GROUPS = (NeighbourParams, RuinParams, MoveParams, InsertionParams, TimingParams)
+KERNEL_GROUPS = (
+    NeighbourParams,
+    RuinParams,
+    MoveParams,
+    InsertionParams,
+    TimingParams,
+    PriceParams,
+)

@@ -15,8 +15,12 @@ ALL_FIELDS = (*NODE_FIELDS, *VEHICLE_FIELDS, "breaks")
 
 @dataclass(frozen=True)
 class Score:
-    """Skipped mandatory shipments rank first. Penalties stay apart, so that huge ones cancel."""
+    """Routes short of their load intervals rank first, and then skipped mandatory shipments.
 
+    Penalties stay apart from costs, so that huge ones cancel.
+    """
+
+    short_routes: int
     skipped_mandatory: int
     penalty: float
     penalty_error: float
@@ -27,6 +31,8 @@ class Score:
         return self.penalty + (self.penalty_error + self.cost)
 
     def __lt__(self, other: "Score") -> bool:
+        if self.short_routes != other.short_routes:
+            return self.short_routes < other.short_routes
         if self.skipped_mandatory != other.skipped_mandatory:
             return self.skipped_mandatory < other.skipped_mandatory
         penalties = (self.penalty - other.penalty) + (self.penalty_error - other.penalty_error)

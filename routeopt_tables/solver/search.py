@@ -2,7 +2,7 @@
 
 from ..model import Guidance, Model
 from ..travel.legs import Legs
-from .arrays import build_problem
+from .arrays import adapted_params, build_problem
 from .arrays.shipments import shipment_records
 from .budget import TimeBudget, WorkBudget
 from .compilation import warm_up
@@ -27,6 +27,7 @@ def solve(
     warm_up()
     time_budget = TimeBudget(options, params.time)
     problem = build_problem(model, legs, guidance, workers, params)
+    params = adapted_params(problem, params)
     time_budget.reserve_for_timetable(problem, may_need_cp_sat(problem))
     with WorkerPool(problem, params, workers, options.seed, time_budget) as pool:
         first = build_first_plan(pool, guidance, model.start)

@@ -10,10 +10,11 @@ from .kernels.data import scheduler, search, solution
 from .kernels.data.problem import NEVER, Problem
 from .kernels.runtime.bundle import as_record, new_array, new_record
 from .kernels.timing.segments import HARD
-from .params import SearchParams
+from .params import SearchParams, TimingParams
 from .saved_solution import ALL_FIELDS, SavedSolution, Score
 
 _MOST_BRANCH_OPTIONS = 20_000  # with more, a timetable is not proven the cheapest
+_MOST_LABELS = 100_000  # of one route
 
 
 class Worker:
@@ -99,13 +100,15 @@ def _new_solution(p: Problem) -> solution.Solution:
     )
 
 
-def _new_scheduler(p: Problem) -> scheduler.Scheduler:
+def _new_scheduler(p: Problem, params: TimingParams) -> scheduler.Scheduler:
     """With room to time the whole plan at once."""
     vehicles = p.vehicles
     events = len(p.visits) + 2 * len(p.breaks) + 2
     breaks = vehicles["end_break"] - vehicles["first_break"]
     frequencies = vehicles["end_frequency"] - vehicles["first_frequency"]
     arcs = 2 * events + len(p.precedences) + int(((breaks + 1) * (frequencies + 4)).sum())
+    front = max(params.labels, params.final_labels)
+    labels = _MOST_LABELS if len(p.frequencies) else 1
     made = scheduler.Scheduler(
         group=new_record(scheduler.GROUP),
         events=new_array(events, scheduler.EVENT),
@@ -116,10 +119,15 @@ def _new_scheduler(p: Problem) -> scheduler.Scheduler:
         placements=new_array(len(p.breaks), scheduler.PLACEMENT),
         options=new_array(_MOST_BRANCH_OPTIONS, scheduler.OPTION),
         decisions=new_array(len(p.breaks) + len(p.gaps) + len(vehicles) + 1, scheduler.DECISION),
+        labels=new_array(labels, scheduler.LABEL),
+        intervals=new_array((labels, 1 + frequencies.max()), scheduler.INTERVAL),
+        fronts=new_array((3, front), np.int32),
+        front_sizes=new_array(3, np.int32),
         event_of=new_array(len(p.visits), np.int32),
         ride_limits=new_array(len(p.visits), np.int32),
         queue=new_array(events, np.int32),
     )
+    made.group.tries_left = -1
     made.group.not_after = NEVER
     made.ride_limits[:] = NEVER
     return made
@@ -131,7 +139,6 @@ def _new_search(p: Problem, params: SearchParams, halt: Array) -> search.Search:
     nodes = len(p.visits)
     types = len(p.incompatibilities)
     insertion = params.insertion
-    shortlist = insertion.tiny_shortlist if p.features.is_tiny else insertion.shortlist
     lists: dict[str, Any] = {
         name: new_array(length, np.int32)
         for name, length in (
@@ -141,6 +148,7 @@ def _new_search(p: Problem, params: SearchParams, halt: Array) -> search.Search:
             ("to_scan", vehicles + 1),
             ("touched", vehicles),
             ("unsaved", vehicles),
+            ("narrowed", nodes),
             ("node_buffer", nodes),
             ("types_seen", types),
         )
@@ -152,15 +160,17 @@ def _new_search(p: Problem, params: SearchParams, halt: Array) -> search.Search:
             moves=as_record(params.moves),
             insertion=as_record(params.insertion),
             timing=as_record(params.timing),
+            prices=as_record(params.prices),
         ),
         current=_new_solution(p),
         backup=_new_solution(p),
         best=_new_solution(p),
         score=new_record(solution.SCORE),
         best_score=new_record(solution.SCORE),
-        scheduler=_new_scheduler(p),
+        scheduler=_new_scheduler(p, params.timing),
         round=new_record(search.ROUND),
         fleet=new_record(search.FLEET),
+        prices=new_record(search.PRICES),
         counters=new_record(search.COUNTERS),
         totals=new_record(search.TOTALS),
         global_duration=new_record(search.GLOBAL_DURATION),
@@ -170,8 +180,11 @@ def _new_search(p: Problem, params: SearchParams, halt: Array) -> search.Search:
         per_shipment=new_array(shipments, search.PER_SHIPMENT),
         per_vehicle=new_array(vehicles + 1, search.PER_VEHICLE),
         per_leg=new_array(nodes, search.PER_LEG),
+        per_tied_node=new_array(nodes if p.features.has_precedences else 0, search.PER_TIED_NODE),
         removed=new_array(shipments + 1, search.REMOVED),
-        candidates=new_array(max(shortlist, insertion.quick_shortlist) + 1, search.CANDIDATE),
+        candidates=new_array(
+            max(insertion.shortlist, insertion.quick_shortlist) + 1, search.CANDIDATE
+        ),
         type_counts=new_array((2, types), np.int32),
         **lists,
     )

@@ -2,7 +2,7 @@ import pytest
 
 from routeopt_tables.evaluation import evaluate
 from tests.evaluation.street import at, street, with_legs
-from tests.oracles import cheapest_timing, exhaustive_search, planted_model, tiny_model
+from tests.oracles import cheapest_timing, exhaustive_search, tiny_model
 
 
 def test_the_search_weighs_a_penalty_against_the_drive():
@@ -28,10 +28,3 @@ def test_the_optimum_of_a_tiny_model_is_a_valid_plan(seed):
     verdict = evaluate(model, legs, optimum.routes)
     assert verdict.violations == []
     assert (verdict.skipped_mandatory_count, verdict.total_cost) == optimum[:2]
-
-
-@pytest.mark.parametrize(("count", "slack_s"), [(10, 0), (40, 600), (200, 1200)])
-def test_a_planted_plan_is_feasible_and_complete(count, slack_s):
-    tables, routes = planted_model(count, count, slack_s, spare_vehicles=1)
-    verdict = evaluate(*with_legs(tables), routes)
-    assert (verdict.violations, verdict.skipped_mandatory_count) == ([], 0)

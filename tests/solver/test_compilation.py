@@ -22,8 +22,10 @@ def test_a_change_to_any_kernel_gives_another_cache(tmp_path):
 def test_no_kernel_reads_or_writes_out_of_bounds():
     script = """
 from routeopt_tables.model import Guidance
+from routeopt_tables.solver import SearchOptions, solve
 from routeopt_tables.solver.params import SearchParams
-from tests.oracles import planted_model, tiny_model
+from tests.oracles import tiny_model
+from tests.oracles.planted import KINDS, planted
 from tests.solver.solving import solved
 
 quick = SearchParams().changed(["exact_timing.effort=0.01", "exact_timing.effort_per_stop=0"])
@@ -31,7 +33,9 @@ for seed in range(100):
     tables = tiny_model(seed, scale=[1, 1, 3, 8, 80][seed % 5])
     result, _ = solved(tables, work=500_000, workers=2, params=quick)
     solved(tables, Guidance(first_solution=result.routes), work=50_000, params=quick)
-solved(planted_model(0, 100)[0], work=20_000_000)
+for kind in KINDS:
+    model, legs, guidance = planted(0, kind, 40).prepared
+    solve(model, legs, SearchOptions(work=10_000_000, params=quick), guidance)
 """
     checked = os.environ | {"NUMBA_BOUNDSCHECK": "1"}
     run = subprocess.run(

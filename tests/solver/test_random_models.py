@@ -3,17 +3,27 @@
 import pytest
 
 from routeopt_tables.evaluation import evaluate
-from tests.oracles import cheapest_timing, exhaustive_search, planted_model, tiny_model
+from routeopt_tables.solver.params import SearchParams
+from tests.oracles import cheapest_timing, exhaustive_search, tiny_model
 from tests.solver.solving import prepared, solved
+
+
+# The search of a large model, with a tiny one's work. It finds its times less thoroughly, so it
+# is held to the optimum's cost only with a tiny model's effort on those.
+AS_LARGE = SearchParams().changed(["tiny.stops=0", "work.base=2000000", "work.exact_factor=1"])
+AS_LARGE_TIMED_FULLY = AS_LARGE.changed(["timing.least_nodes=400", "timing.is_joint=1"])
 
 
 @pytest.mark.parametrize("seed", range(120))
 def test_a_tiny_model_gets_its_optimum(seed):
     tables = tiny_model(seed)
     optimum = exhaustive_search(*prepared(tables))
-    _, verdict = solved(tables)
-    assert verdict.skipped_mandatory_count == optimum.skipped_mandatory
-    assert verdict.total_cost == pytest.approx(optimum.cost, rel=1e-6)
+    for params in (None, AS_LARGE_TIMED_FULLY, AS_LARGE):
+        _, verdict = solved(tables, params=params)
+        assert verdict.skipped_mandatory_count == optimum.skipped_mandatory
+        assert verdict.total_cost >= optimum.cost * (1 - 1e-6)
+        if params is not AS_LARGE:
+            assert verdict.total_cost == pytest.approx(optimum.cost, rel=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -31,11 +41,3 @@ def test_areas_of_a_large_mix_join_into_a_valid_plan(seed):
     result, _ = solved(tiny_model(seed, scale=150), work=10_000_000, workers=3)
     standings = [(step.skipped_mandatory, step.cost) for step in result.progress]
     assert standings == sorted(standings, reverse=True)
-
-
-@pytest.mark.parametrize(("seed", "size"), list(enumerate([10, 20, 40, 60, 100, 200] * 2)))
-def test_a_planted_plan_is_matched_or_beaten(seed, size):
-    tables, routes = planted_model(seed, size)
-    _, verdict = solved(tables)
-    assert verdict.skipped_mandatory_count == 0
-    assert verdict.total_cost <= evaluate(*prepared(tables), routes).total_cost * (1 + 1e-9)

@@ -1,6 +1,7 @@
 """When the search stops, and what makes it repeat itself."""
 
 import _thread
+import signal
 import threading
 from itertools import count
 
@@ -74,7 +75,10 @@ def test_a_search_that_is_stopped_before_its_first_plan_warns_of_what_it_skips(s
 
 
 @pytest.mark.skipif(threading.current_thread() is not threading.main_thread(), reason="no signals")
-def test_ctrl_c_returns_the_best_plan_so_far():
+def test_ctrl_c_returns_the_best_plan_so_far(request):
+    # A shell starts a background job with Ctrl-C ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     steps, readings = [], []
 
     def clock():

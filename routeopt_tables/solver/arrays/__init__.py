@@ -1,5 +1,5 @@
 """Turn a validated model into the arrays that the kernels read."""
 
-from .assemble import build_problem
+from .assemble import adapted_params, build_problem
 
-__all__ = ["build_problem"]
+__all__ = ["adapted_params", "build_problem"]

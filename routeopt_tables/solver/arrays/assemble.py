@@ -9,12 +9,18 @@ from ..kernels.runtime.bundle import new_record
 from ..params import ModelParams, SearchParams
 from .columns import Array
 from .fleet import is_binding, set_breaks, set_kinds, set_limits, vehicle_records
-from .loads import Loads, needs_levels, set_loads
+from .loads import Loads, has_load_exchange, has_shortfalls, needs_levels, set_loads
 from .pins import bound_vehicles, set_pins
 from .places import has_no_shortcuts, set_neighbours, set_places, spatial_order, typical_speed
 from .shipments import set_access, set_least_pay, set_types, shipment_records
 from .transitions import keeps_triangle_inequality, set_transitions
-from .visits import set_extra_seconds, set_precedences, set_windows, visit_records
+from .visits import (
+    order_precedences,
+    set_extra_seconds,
+    set_precedences,
+    set_windows,
+    visit_records,
+)
 
 
 def build_problem(
@@ -43,13 +49,19 @@ def build_problem(
         {"gap": gaps, "break": breaks, "frequency": frequencies},
         [limits, loads.capacities, loads.load_limits, vehicle_costs.T],
     )
+    precedences = set_precedences(model, visits, shipments)
+    precedence_order = order_precedences(visits, precedences)
+    kinds = len(kind_starts) - 1
+    ranks = min(kinds, params.model.near_kinds) if kinds > params.model.few_kinds else 0
     problem = Problem(
         features=new_record(FEATURES),
         legs=places.legs,
         points=places.points,
         visits=visits,
         gaps=gaps,
-        precedences=set_precedences(model, visits, shipments),
+        precedences=precedences,
+        precedence_order=precedence_order,
+        tied_visits=np.unique(precedences["partner"]),
         shipments=shipments,
         vehicles=vehicles,
         limits=limits,
@@ -61,20 +73,36 @@ def build_problem(
         tiers=tiers,
         kind_starts=kind_starts,
         kind_members=kind_members,
+        near_kinds=np.full((len(shipments), ranks), -1, np.int32),
         sweep=order.astype(np.int32),
         neighbours=np.zeros((count, min(count, params.model.neighbours)), np.int32),
-        orderings=_orderings(visits, shipments, loads, legs),
+        orderings=_orderings(visits, shipments, loads, legs, precedence_order),
         **loads._asdict(),
         **set_types(model, shipments)._asdict(),
     )
     problem.features.has_levels = needs_levels(loads, vehicles)
     problem.features.arc_speed = places.arc_speed
     _set_features(model, problem, places.longest, speed, params.model)
+    problem.features.has_shortfalls = has_shortfalls(loads)
+    problem.features.has_load_exchange = has_load_exchange(loads)
+    problem.features.is_tiny = problem.features.stop_count <= params.tiny.stops
     problem.features.is_metric = has_no_shortcuts(
         legs, params.model.shortcut_ratio
     ) and keeps_triangle_inequality(transitions, visits)
     set_neighbours(problem, speed, workers, params.neighbours)
     return problem
+
+
+def adapted_params(problem: Problem, params: SearchParams) -> SearchParams:
+    if problem.features.is_tiny:
+        return params.for_tiny_model()
+    return params.for_tight_model() if is_tight(problem, params) else params
+
+
+def is_tight(problem: Problem, params: SearchParams) -> bool:
+    features = problem.features
+    has_ties = problem.vehicles["needs_exact_evaluation"].any() or features.has_shortfalls
+    return bool(has_ties and features.visit_count <= params.tight.visits)
 
 
 def _set_features(
@@ -97,7 +125,6 @@ def _set_features(
     features.has_types = p.incompatibilities.any() or len(p.requirements) > 0
     features.has_optional = p.shipments["penalty"].any()
     features.stop_count = len(p.shipments) + visits["is_paired"][p.shipments["first_pickup"]].sum()
-    features.is_tiny = features.stop_count <= params.tiny_stops
     per_second = vehicles["per_meter"] * speed + vehicles["per_travel_second"]
     features.time_warp_rate = (
         params.time_warp_factor * (per_second + vehicles["per_second"]).mean() or 1e-3
@@ -135,7 +162,7 @@ def _set_features(
     )
 
 
-def _orderings(visits: Array, shipments: Array, loads: Loads, legs: Legs) -> Array:
+def _orderings(visits: Array, shipments: Array, loads: Loads, legs: Legs, rules: Array) -> Array:
     """Ranks in [0, 1) to insert by. The first builds the first plan; repeats weigh more."""
     first, last = shipments["first_pickup"], shipments["end_visit"] - 1
     depots = np.unique(legs.vehicle_origin)[:50, None]
@@ -149,5 +176,11 @@ def _orderings(visits: Array, shipments: Array, loads: Loads, legs: Legs) -> Arr
     for key in (-size, -size, -size, -size, width, width, opens[first], -closes[last]):
         if len(key) and key.min() < key.max():
             keys.append(key)
+    # A chain of precedence rules is easiest to build from its beginning.
+    depth = np.zeros(len(visits))
+    for before, after, _ in rules.tolist():
+        depth[after] = max(depth[after], depth[before] + 1)
+    if np.median(depth[last] if len(last) else 0) > 1:
+        keys = [depth[last], depth[last], -depth[last], *keys]
     ranks = [np.searchsorted(np.sort(key), key) / max(1, len(key)) for key in keys]
     return np.array(ranks, np.float32)

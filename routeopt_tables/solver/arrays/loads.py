@@ -47,6 +47,10 @@ def set_loads(model: Model, visits: Array, vehicles: Array) -> Loads:
     vehicles["has_load_costs"] = np.any([limits[rate] > 0 for rate in _RATES], axis=(0, 2))
 
     demands = _demands(model, visits, numbers)
+    sizes = np.abs(demands, dtype=float)
+    limits["mean_demand"] = np.maximum(
+        1, sizes.sum(axis=0) / np.maximum(1, (sizes > 0).sum(axis=0))
+    )
     preloads = np.zeros_like(demands)
     for name in model["load_types"].filter("distinct_goods")["load_type"]:
         if name in numbers:
@@ -63,6 +67,21 @@ def needs_levels(loads: Loads, vehicles: Array) -> bool:
     has_maximum = np.minimum(limits["max_start"], limits["max_end"]) < loads.capacities
     is_special = has_minimum | has_maximum | (limits["soft_rate"] > 0)
     return bool(goes_both_ways.any() or is_special.any() or vehicles["has_load_costs"].any())
+
+
+def has_load_exchange(loads: Loads) -> bool:
+    """Whether one shipment may need another to keep a vehicle's start or end load in bounds."""
+    limits = loads.load_limits
+    has_minimum = np.maximum(limits["min_start"], limits["min_end"]) > 0
+    has_maximum = np.minimum(limits["max_start"], limits["max_end"]) < loads.capacities
+    return bool((has_minimum | has_maximum).any())
+
+
+def has_shortfalls(loads: Loads) -> bool:
+    """Whether some vehicle's load intervals make it deliver, or pick up, a least amount."""
+    limits = loads.load_limits
+    must_deliver = limits["min_start"] > limits["max_end"]
+    return bool((must_deliver | (limits["min_end"] > limits["max_start"])).any())
 
 
 def _amounts(frame: pl.DataFrame, name: str, default: int) -> Array:

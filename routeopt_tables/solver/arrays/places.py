@@ -9,7 +9,15 @@ import numpy as np
 from ...travel.arcs import EARTH_RADIUS_M, ArcMatrix
 from ...travel.legs import Legs
 from ..kernels.data.problem import LEG, POINT, Problem
-from ..kernels.preparation import BLOCK, RATES, Packing, Ranking, pack_legs, rank_neighbours
+from ..kernels.preparation import (
+    BLOCK,
+    RATES,
+    Packing,
+    Ranking,
+    pack_legs,
+    rank_kinds,
+    rank_neighbours,
+)
 from ..kernels.runtime.bundle import as_record, new_record
 from ..params import NeighbourParams
 from .columns import Array
@@ -108,15 +116,23 @@ def set_neighbours(problem: Problem, speed: float, workers: int, params: Neighbo
     other_ends = np.where(visits["is_pickup"], owners["first_delivery"], owners["first_pickup"])
     other_ends = np.where(visits["is_paired"], other_ends, np.arange(count)).astype(np.int32)
 
-    def rank(first: int, end: int) -> None:
+    def new_job() -> Ranking:
+        ranks = max(problem.neighbours.shape[1], problem.near_kinds.shape[1])
         radii = np.zeros(-(-count // BLOCK))
-        scores = np.zeros(problem.neighbours.shape[1])
-        job = Ranking(
-            params=as_record(params), rates=rates, other_ends=other_ends, radii=radii, scores=scores
+        return Ranking(
+            params=as_record(params),
+            rates=rates,
+            other_ends=other_ends,
+            radii=radii,
+            scores=np.zeros(ranks),
         )
-        rank_neighbours(problem, job, first, end)
 
-    _in_parallel(rank, count, workers)
+    _in_parallel(lambda first, end: rank_neighbours(problem, new_job(), first, end), count, workers)
+    if problem.near_kinds.size:
+        shipments = len(problem.shipments)
+        _in_parallel(
+            lambda first, end: rank_kinds(problem, new_job(), first, end), shipments, workers
+        )
 
 
 def typical_speed(legs: Legs) -> float:

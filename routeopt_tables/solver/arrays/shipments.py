@@ -121,6 +121,7 @@ def set_types(model: Model, shipments: Array) -> TypeRules:
     dependent = np.array([requirement[0] for requirement in requirements], np.int64)
     if numbers:
         shipments["type"] = [numbers.get(name, -1) for name in of_shipment]
+        shipments["is_required"] = np.isin(shipments["type"], required_types.nonzero()[1])
         shipments["has_requirement"] = np.isin(shipments["type"], dependent)
     starts = np.searchsorted(dependent, np.arange(len(numbers) + 1)).astype(np.int32)
     return TypeRules(

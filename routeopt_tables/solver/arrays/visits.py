@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from ...model import Model
-from ..kernels.data.problem import GAP, NEVER, PRECEDENCE, VISIT
+from ..kernels.data.problem import GAP, NEVER, PRECEDENCE, PRECEDENCE_RULE, VISIT
 from .columns import Array, classify, seconds, slices, table, times, values
 
 
@@ -102,3 +102,28 @@ def set_extra_seconds(model: Model, visits: Array, vehicles: Array) -> Array:
         for prices in map(dict, price_lists)
     ]
     return np.minimum(sums, NEVER).astype(np.int32)
+
+
+def order_precedences(visits: Array, precedences: Array) -> Array:
+    """Each rule once. As far as cycles allow, the rules into a visit precede those out of it."""
+    owners = np.arange(len(visits)).repeat(visits["end_precedence"] - visits["first_precedence"])
+    into = precedences["partner_is_first"]
+    rules = table(
+        PRECEDENCE_RULE,
+        first=precedences["partner"][into],
+        second=owners[into],
+        offset=precedences["offset"][into],
+    )
+    successors: dict[int, list[int]] = {}
+    for first, second, _ in rules.tolist():
+        successors.setdefault(first, []).append(second)
+    open_rules = np.bincount(rules["second"], minlength=len(visits))
+    ready = [visit for visit in successors if open_rules[visit] == 0]
+    for visit in ready:
+        for second in successors.get(visit, ()):
+            open_rules[second] -= 1
+            if open_rules[second] == 0:
+                ready.append(second)
+    rank = np.full(len(visits), len(visits))
+    rank[ready] = np.arange(len(ready))
+    return rules[np.argsort(rank[rules["first"]], kind="stable")]

@@ -1,14 +1,15 @@
 """Ruin and recreate under simulated annealing."""
 
-from math import exp, log
+from math import exp, inf, log
 
 from .constraints.pins import is_free
 from .data.random_numbers import below, uniform
 from .data.search import Search
-from .insertion.recreate import insertion_budget, least_insertion_cost, recreate
+from .insertion.recreate import insertion_budget, least_insertion_cost, recreate, skip_price
+from .prices import steer_prices
 from .routes.edits import is_served
 from .routes.undo_log import cost_rise, idle_rise, keep_move, save_if_best, undo_move
-from .routes.update import retime_all_routes, update_route
+from .routes.update import is_timed_jointly, retime_all_routes, update_route
 from .ruin.moves import begin_move, ruin
 from .ruin.removal import remove_route
 from .runtime.jit import inlined, kernel
@@ -18,6 +19,7 @@ from .runtime.jit import inlined, kernel
 def _is_acceptable(s: Search, rise: float, threshold: float) -> bool:
     """Absences decide if they are counted, then skipped mandatory shipments, then cost."""
     skipped_rise = idle_rise(s)
+    priced_rise = 0
     unassigned_rise = 0
     absences_rise = 0
     penalty_rise = 0.0
@@ -28,13 +30,18 @@ def _is_acceptable(s: Search, rise: float, threshold: float) -> bool:
             shipment = s.problem.shipments[index]
             absences = s.per_shipment[index].absences
             penalty_rise += newly_skipped * shipment.penalty
-            if shipment.is_mandatory:
+            if shipment.is_mandatory and skip_price(s, index) < inf:
+                rise += newly_skipped * skip_price(s, index)
+                priced_rise += newly_skipped
+            elif shipment.is_mandatory:
                 skipped_rise += newly_skipped
             if absences:
                 unassigned_rise += newly_skipped
                 absences_rise += newly_skipped * absences
     if s.round.counts_absences and (unassigned_rise or absences_rise):
         return unassigned_rise < 0 or absences_rise < 0
+    if priced_rise > 0 and s.score.skipped_mandatory + priced_rise > s.round.most_skipped:
+        return False
     if skipped_rise:
         return skipped_rise < 0
     return penalty_rise * s.move.penalty_scale + rise < threshold
@@ -65,26 +72,33 @@ def _drop_route(s: Search) -> None:
 
 
 @inlined
+def _rise(s: Search, duration_before: int) -> float:
+    growth = s.global_duration.seconds - duration_before
+    return cost_rise(s) + s.problem.features.global_duration_rate * growth
+
+
+@inlined
 def _try_move(s: Search, temperature: float) -> None:
-    features = s.problem.features
     threshold = -temperature * log(1 - uniform(s))
     route_penalty = s.round.route_penalty * temperature
     routes_before = s.totals.routes
     duration_before = s.global_duration.seconds
     ruin(s, temperature)
     # Insertions cannot repair a route that an exchange has left late or overloaded.
-    is_feasible = features.is_tiny or not (s.move.has_exchange and s.move.infeasible_count)
+    is_feasible = s.move.is_exhaustive or not (s.move.has_exchange and s.move.infeasible_count)
     if is_feasible:
-        budget = insertion_budget(s, threshold + route_penalty * (routes_before - s.totals.routes))
+        budget = insertion_budget(
+            s,
+            threshold + route_penalty * (routes_before - s.totals.routes),
+            _rise(s, duration_before),
+        )
         is_feasible = recreate(s, budget, least_insertion_cost(s)) and not s.move.infeasible_count
-    are_routes_tied = features.has_precedences or features.global_duration_rate > 0
-    if is_feasible and features.is_tiny and are_routes_tied:
-        is_feasible = retime_all_routes(s)
-    rise = cost_rise(s) + features.global_duration_rate * (
-        s.global_duration.seconds - duration_before
-    )
     threshold += route_penalty * (routes_before - s.totals.routes)
-    if is_feasible and s.totals.routes <= s.fleet.max_routes and _is_acceptable(s, rise, threshold):
+    is_feasible &= s.totals.routes <= s.fleet.max_routes
+    if is_feasible and is_timed_jointly(s):
+        retime_all_routes(s)
+    rise = _rise(s, duration_before)
+    if is_feasible and _is_acceptable(s, rise, threshold):
         keep_move(s, rise)
         save_if_best(s)
     else:
@@ -107,4 +121,6 @@ def anneal(s: Search) -> None:
         if s.round.counts_absences:
             for slot in range(min(s.totals.unassigned, s.params.moves.most_absences)):
                 s.per_shipment[s.unassigned[slot]].absences += 1
+        if s.round.prices_skips or s.round.prices_shortfall:
+            steer_prices(s)
     counters.move_work += counters.work - first_work

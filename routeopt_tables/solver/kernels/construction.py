@@ -3,7 +3,10 @@
 from math import inf
 
 from .constraints.global_duration import measure_global_duration
-from .constraints.pins import is_movable
+from .constraints.loads import could_hold
+from .constraints.pins import is_free, is_movable
+from .constraints.time_windows import overlaps_shift
+from .constraints.visits import cost_on_vehicle
 from .data.search import Search
 from .insertion.best_position import find_position
 from .insertion.recreate import recreate
@@ -12,8 +15,28 @@ from .routes.evaluation import evaluate_route
 from .routes.undo_log import keep_move, recount, touch
 from .routes.update import update_route
 from .ruin.moves import begin_move
-from .ruin.removal import remove_shipment, sort_removed
-from .runtime.jit import kernel
+from .ruin.removal import remove_route, remove_shipment, sort_removed
+from .runtime.jit import inlined, kernel
+
+
+@inlined
+def _suits_no_vehicle(s: Search, index: int) -> bool:
+    """Whether each vehicle is not allowed, is too small, or works at other times."""
+    p = s.problem
+    shipment = p.shipments[index]
+    for v in range(len(p.vehicles)):
+        vehicle = p.vehicles[v]
+        if vehicle.is_closed or cost_on_vehicle(p, v, index) == inf:
+            continue
+        can_pick_up = shipment.first_pickup == shipment.first_delivery
+        can_deliver = shipment.first_delivery == shipment.end_visit
+        for visit in range(shipment.first_pickup, shipment.end_visit):
+            if could_hold(p, v, visit) and overlaps_shift(p, v, visit):
+                can_pick_up |= p.visits[visit].is_pickup
+                can_deliver |= not p.visits[visit].is_pickup
+        if can_pick_up and can_deliver:
+            return False
+    return True
 
 
 @kernel
@@ -28,15 +51,23 @@ def reset(s: Search) -> None:
     recount(s)
     begin_move(s)
     s.move.blink_chance = 0.0
+    # Another shipment may be a shortcut, or bring the goods for this one or take them off.
+    company_may_help = not p.features.is_metric or p.features.has_load_exchange
     for index in range(len(p.shipments)):
         shipment = p.shipments[index]
-        may_go_alone = not shipment.has_requirement and shipment.locked_vehicle < 0
-        if may_go_alone and is_movable(s, index) and not s.halt[0]:
-            s.per_shipment[index].fails_alone = not find_position(s, index, inf)
+        mark = s.per_shipment[index]
+        if shipment.locked_vehicle >= 0 or not is_movable(s, index) or s.halt[0]:
+            continue
+        if not shipment.has_requirement:
+            mark.fails_alone = not find_position(s, index, inf)
+        mark.is_impossible = (mark.fails_alone and not company_may_help) or _suits_no_vehicle(
+            s, index
+        )
+        mark.fails_alone |= mark.is_impossible
 
 
 @kernel
-def _repair(s: Search, v: int) -> None:
+def _make_feasible(s: Search, v: int) -> None:
     """Take shipments off an infeasible route, the most harmful first, while any can go."""
     p = s.problem
     nodes = s.current.nodes
@@ -79,7 +110,7 @@ def load(s: Search) -> None:
             link(s, v, node, s.current.nodes[p.vehicles[v].end].previous)
     for index in range(s.totals.touched):
         update_route(s, s.touched[index])
-        _repair(s, s.touched[index])
+        _make_feasible(s, s.touched[index])
     keep_move(s, 0.0)
 
 
@@ -88,21 +119,30 @@ def construct(s: Search) -> None:
     """Insert all that fits, worth it or not: it is easier to drop shipments than to add groups."""
     p = s.problem
     move = s.move
-    # Deliveries whose pickups are locked come first, as they have no other vehicle.
-    for is_aboard in (True, False):
-        begin_move(s)
-        for index in range(len(p.shipments)):
-            if (p.shipments[index].locked_vehicle >= 0) == is_aboard and not is_served(s, index):
-                remove_shipment(s, index)
-        sort_removed(s, 0, 0, True)
-        move.forced_count = move.removed_count
-        move.blink_chance = 0.0
-        move.is_construction = True
-        move.tries_all_routes = (
-            p.features.visit_count <= s.params.insertion.all_routes_first_plan_visits
-        )
-        recreate(s, inf, 0.0)
-        keep_move(s, 0.0)
+    begin_move(s)
+    for index in range(len(p.shipments)):
+        if p.shipments[index].locked_vehicle < 0 and not is_served(s, index):
+            remove_shipment(s, index)
+    sort_removed(s, 0, 0, True)
+    move.forced_count = move.removed_count
+    move.blink_chance = 0.0
+    move.is_construction = True
+    move.tries_all_routes = (
+        p.features.visit_count <= s.params.insertion.all_routes_first_plan_visits
+    )
+    recreate(s, inf, 0.0)
+    keep_move(s, 0.0)
     for v in range(len(p.vehicles)):
-        _repair(s, v)
+        _make_feasible(s, v)
+    keep_move(s, 0.0)
+
+
+@kernel
+def empty_short_routes(s: Search) -> None:
+    """Make a solution legal by giving up the routes that are short of their load intervals."""
+    begin_move(s)
+    for v in range(len(s.current.routes)):
+        if s.current.routes[v].shortfall > 0 and is_free(s, v):
+            remove_route(s, v)
+            update_route(s, v)
     keep_move(s, 0.0)

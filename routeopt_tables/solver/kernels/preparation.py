@@ -1,10 +1,13 @@
-"""What precedes a search: a compact copy of the matrices, and each visit's neighbours."""
+"""What precedes a search: a compact copy of the matrices, and what is near each visit."""
 
 from math import inf
 
 from numpy import float64, int32, int64
 
 from ..params import NeighbourParams
+from .constraints.loads import could_hold
+from .constraints.time_windows import overlaps_shift
+from .constraints.visits import cost_on_vehicle
 from .data.problem import LEG, Problem
 from .routes.legs import between, rounded_up
 from .runtime.bundle import Bundle, array, record, record_like, single
@@ -129,3 +132,45 @@ def rank_neighbours(p: Problem, job: Ranking, first: int, end: int) -> None:
         job.radii[block] = max(job.radii[block], reach if p.features.is_metric else inf)
     for position in range(first, end):
         _rank(p, job, position)
+
+
+@inlined
+def _cost_alone(p: Problem, index: int, v: int) -> float:
+    """Roughly what a vehicle costs for this shipment alone; infinite if it plainly cannot."""
+    vehicle = p.vehicles[v]
+    shipment = p.shipments[index]
+    start, end = p.visits[vehicle.start], p.visits[vehicle.end]
+    least = inf
+    for node in range(shipment.first_pickup, shipment.end_visit):
+        visit = p.visits[node]
+        meters, seconds = between(p, vehicle.profile, start.origin, visit.destination)
+        meters_back, seconds_back = between(p, vehicle.profile, visit.origin, end.destination)
+        is_in_reach = start.earliest + seconds * vehicle.multiple <= visit.latest + 1
+        if is_in_reach and could_hold(p, v, node) and overlaps_shift(p, v, node):
+            per_second = (vehicle.per_travel_second + vehicle.per_second) * vehicle.multiple
+            cost = vehicle.per_meter * (meters + meters_back) + per_second * (
+                seconds + seconds_back
+            )
+            # Where travel is free, the nearest comes first.
+            least = min(least, cost + 1e-6 * p.features.time_warp_rate * seconds)
+    return least + vehicle.fixed_cost + cost_on_vehicle(p, v, index)
+
+
+@entry
+def rank_kinds(p: Problem, job: Ranking, first: int, end: int) -> None:
+    """List for some shipments the kinds of vehicle that would serve each alone most cheaply."""
+    for index in range(first, end):
+        row = p.near_kinds[index]
+        found = 0
+        for kind in range(len(p.kind_starts) - 1):
+            v = p.kind_members[p.kind_starts[kind]]
+            cost = inf if p.vehicles[v].is_closed else _cost_alone(p, index, v)
+            if cost < (job.scores[found - 1] if found == len(row) else inf):
+                slot = min(found, len(row) - 1)
+                while slot and job.scores[slot - 1] > cost:
+                    row[slot] = row[slot - 1]
+                    job.scores[slot] = job.scores[slot - 1]
+                    slot -= 1
+                row[slot] = kind
+                job.scores[slot] = cost
+                found = min(found + 1, len(row))

@@ -4,16 +4,17 @@ from math import inf
 
 from .annealing import anneal
 from .constraints.global_duration import measure_global_duration
-from .construction import construct, load, reset
+from .construction import construct, empty_short_routes, load, reset
 from .data.problem import NEVER
 from .data.search import Search
+from .repair import repair_pinned_routes
 from .routes.edits import is_used
 from .routes.undo_log import keep_move, recount, save_as_best
-from .routes.update import adopt_times, retime_all_routes
+from .routes.update import adopt_times, is_timed_jointly, retime_all_routes
 from .runtime.jit import entry, kernel
 from .timing.groups import time_route
 
-RESET, LOAD, CONSTRUCT, RECOUNT, ANNEAL, FINISH = range(6)
+RESET, LOAD, REPAIR, CONSTRUCT, RECOUNT, ANNEAL, EMPTY_SHORT_ROUTES, FINISH = range(8)
 
 
 @kernel
@@ -34,7 +35,8 @@ def _finish(s: Search) -> None:
                 adopt_times(s)
             s.per_vehicle[v].is_proven = is_kept and group.is_proven and not group.has_partners
     group.not_before, group.not_after = 0, NEVER
-    if p.features.is_tiny and (p.features.has_precedences or p.features.global_duration_rate > 0):
+    if is_timed_jointly(s):
+        measure_global_duration(s)
         is_proven = retime_all_routes(s) and group.is_proven
         for v in range(len(p.vehicles)):
             s.per_vehicle[v].is_proven = is_proven
@@ -49,14 +51,18 @@ def perform(s: Search, task: int) -> None:
         reset(s)
     elif task == LOAD:
         load(s)
+    elif task == REPAIR:
+        repair_pinned_routes(s)
     elif task == CONSTRUCT:
         construct(s)
+    elif task == EMPTY_SHORT_ROUTES:
+        empty_short_routes(s)
     elif task == FINISH:
         _finish(s)
     features = s.problem.features
     if features.global_duration_rate > 0 and task != FINISH:
         measure_global_duration(s)
-        if features.is_tiny and retime_all_routes(s):
+        if is_timed_jointly(s) and retime_all_routes(s):
             keep_move(s, 0.0)
     recount(s)
     if task == ANNEAL:

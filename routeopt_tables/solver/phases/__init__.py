@@ -3,6 +3,7 @@
 from .cooling import cool, polish
 from .first_plan import build_first_plan
 from .fleet_minimisation import minimise_fleet
+from .prices import Prices, fill_short_routes
 from .reannealing import reanneal_subproblems
 from .rounds import Rounds
 
@@ -11,12 +12,20 @@ __all__ = ["Rounds", "build_first_plan", "improve"]
 
 def improve(rounds: Rounds) -> None:
     """Improve the solution that the lead worker holds, until the work or the time is spent."""
-    if not rounds.lead.search.round.seed_count:
+    if not rounds.lead.search.round.seed_count or _can_serve_nothing(rounds):
         return
     try:
+        fill_short_routes(rounds)
         minimise_fleet(rounds)
-        cool(rounds)
+        prices = Prices(rounds)
+        cool(rounds, prices)
         reanneal_subproblems(rounds)
-        polish(rounds)
+        polish(rounds, prices)
     except KeyboardInterrupt:
         rounds.time.interrupt()
+
+
+def _can_serve_nothing(rounds: Rounds) -> bool:
+    """Whether no shipment can be served alone, and company would help none."""
+    marks = rounds.lead.search.per_shipment
+    return rounds.best.visit_count == 0 and bool(marks["is_impossible"][marks["is_owned"]].all())

@@ -22,79 +22,110 @@ class FirstPlan(NamedTuple):
 def build_first_plan(pool: WorkerPool, guidance: Guidance, origin: int) -> FirstPlan:
     """Leave a full solution in the lead worker. `origin` is the start of the horizon."""
     pool.time.allow_first_plan(len(pool.problem.shipments))
-    (found,) = pool.run(lambda worker: _construct(worker, guidance, origin), [pool.lead])
+    (found,) = pool.run(
+        lambda worker: _construct(worker, guidance, origin, pool.params.work.repair), [pool.lead]
+    )
     best = best_of(found)
     skips_some = best.score.skipped_mandatory > 0 or best.score.penalty > 0
     return FirstPlan(best, found[-1].route_count, pool.was_halted and skips_some)
 
 
-def _construct(worker: Worker, guidance: Guidance, origin: int) -> list[SavedSolution]:
-    """The given solution if it is feasible, and the full one that grows from it."""
+def _construct(
+    worker: Worker, guidance: Guidance, origin: int, repair_work: int
+) -> list[SavedSolution]:
+    """The given solution, once it is feasible, and the full one that grows from it."""
+    # That a shipment does not fill a vehicle by itself is no sign that it cannot be served.
+    worker.search.round.prices_shortfall = worker.problem.features.has_shortfalls
     worker.perform(tasks.RESET)
+    worker.search.round.prices_shortfall = False
     _load(worker, guidance, origin)
-    found = [] if _infeasible_vehicles(worker) else [worker.current()]
-    worker.perform(tasks.CONSTRUCT)
+    worker.search.round.work_limit = worker.search.counters.work + repair_work
+    worker.perform(tasks.REPAIR)
     if infeasible := _infeasible_vehicles(worker):
         raise PinnedRouteError(infeasible)
-    for pin in guidance.pinned:
-        if worker.search.current.routes["is_left_idle"][pin.route.vehicle] and not any(pin.freedom):
-            raise PinnedRouteError([pin.route.vehicle])
-    return [*found, worker.current()]
+    given = worker.current()
+    worker.perform(tasks.CONSTRUCT)
+    if _infeasible_vehicles(worker):
+        worker.restore(given.arrays)
+    return [given, worker.current()]
 
 
-def _given_routes(p: Problem, guidance: Guidance, taken: set[int]) -> dict[int, TimedRoute]:
-    """Each vehicle's pinned route or hint. A hint replaces a pin only if it continues it."""
-    routes = {route.vehicle: route for route in guidance.first_solution}
-    for pin in guidance.pinned:
-        fixed = list(pin.route.visits)
-        hint = routes.get(pin.route.vehicle, pin.route)
-        head = list(hint.visits[: len(fixed)])
-        tail = list(hint.visits[len(fixed) :])
-        if head != fixed or not taken.isdisjoint(p.visits["shipment"][tail]):
-            hint = pin.route
-        routes[pin.route.vehicle] = hint
-    return routes
+def _given_routes(p: Problem, guidance: Guidance) -> list[TimedRoute]:
+    """Each vehicle's hint or pinned route. A hint must begin with the locked visits."""
+    pinned = {pin.route.vehicle: pin.route for pin in guidance.pinned}
+    routes = []
+    for hint in guidance.first_solution:
+        visits = pinned[hint.vehicle].visits if hint.vehicle in pinned else ()
+        locked = [visit for visit in visits if p.visits["is_locked"][visit]]
+        if list(hint.visits[: len(locked)]) == locked:
+            routes.append(hint)
+            pinned.pop(hint.vehicle, None)
+    return [*routes, *pinned.values()]
 
 
 def _load(worker: Worker, guidance: Guidance, origin: int) -> None:
     p = worker.problem
-    segments = worker.search.current.segments
-    pinned = {pin.route.vehicle: pin.route for pin in guidance.pinned}
-    taken = {p.visits["shipment"][visit] for route in pinned.values() for visit in route.visits}
+    owners = p.visits["shipment"]
+    routes = _given_routes(p, guidance)
+    # A shipment that two routes list goes to the first, unless a pin has locked it on another.
+    carrier = {
+        owners[visit]: pin.route.vehicle
+        for pin in guidance.pinned
+        for visit in pin.route.visits
+        if p.visits["is_locked"][visit]
+    }
+    for route in routes:
+        for visit in route.visits:
+            if _may_load(p, route.vehicle, visit):
+                carrier.setdefault(owners[visit], route.vehicle)
     nodes: list[int] = []
-    for v, route in sorted(_given_routes(p, guidance, taken).items()):
-        own = set(pinned[v].visits) if v in pinned else set()
+    for route in sorted(routes, key=lambda route: route.vehicle):
+        v = route.vehicle
         kept = [
-            (visit, start)
-            for visit, start in zip(route.visits, route.visit_starts, strict=True)
-            if _may_load(p, route, visit, visit in own, p.visits["shipment"][visit] in taken)
+            visit
+            for visit in route.visits
+            if carrier.get(owners[visit]) == v
+            and (p.visits["is_locked"][visit] or _may_load(p, v, visit))
         ]
-        if kept and _has_room_for_route(worker, nodes, v in pinned):
-            nodes += [p.vehicles["start"][v], *(visit for visit, _ in kept)]
-            for visit, start in kept:
-                # Precedence rules time each route against the given times of those yet to come.
-                segments["time"][visit] = np.clip(start - origin, 0, p.features.horizon)
+        if kept and _has_room_for_route(worker, nodes, v):
+            nodes += [p.vehicles["start"][v], *kept]
+            _set_given_times(worker, route, origin)
     worker.search.node_buffer[: len(nodes)] = nodes
     worker.search.round.given_count = len(nodes)
     worker.perform(tasks.LOAD)
 
 
-def _has_room_for_route(worker: Worker, nodes: list[int], is_pinned: bool) -> bool:
+def _set_given_times(worker: Worker, route: TimedRoute, origin: int) -> None:
+    """Precedence rules time each route against the given times of those yet to be loaded."""
+    current = worker.search.current
+    vehicle = worker.problem.vehicles[route.vehicle]
+    horizon = worker.problem.features.horizon
+    nodes = [vehicle["start"], *route.visits, vehicle["end"]]
+    times = np.array([route.start, *route.visit_starts, route.end]) - origin
+    current.segments["time"][nodes] = np.clip(times, 0, horizon)
+    for index, (start, length) in zip(
+        range(vehicle["first_break"], vehicle["end_break"]), route.breaks, strict=False
+    ):
+        current.breaks[index] = np.clip(start - origin, 0, horizon), min(length, horizon)
+
+
+def _has_room_for_route(worker: Worker, nodes: list[int], v: int) -> bool:
     p = worker.problem
-    if is_pinned or p.features.max_routes >= len(p.vehicles):
+    is_locked = p.vehicles["last_locked"] != p.vehicles["start"]
+    if is_locked[v] or p.features.max_routes >= len(p.vehicles):
         return True
     started = [node for node in nodes if node >= p.features.visit_count]
-    locked = p.vehicles["start"][p.vehicles["last_locked"] != p.vehicles["start"]]
+    locked = p.vehicles["start"][is_locked]
     return len({*started, *locked}) < p.features.max_routes
 
 
-def _may_load(p: Problem, route: TimedRoute, visit: int, is_pinned: bool, is_taken: bool) -> bool:
-    if p.visits["is_locked"][visit]:
-        return is_pinned
+def _may_load(p: Problem, v: int, visit: int) -> bool:
+    """Whether a visit that no pin has locked may go on this vehicle."""
     shipment = p.shipments[p.visits["shipment"][visit]]
-    is_allowed = p.vehicle_costs[shipment["access"], route.vehicle] < np.inf
-    is_open = not p.vehicles["is_closed"][route.vehicle]
-    return is_allowed and is_open and not shipment["is_excluded"] and (is_pinned or not is_taken)
+    locked = p.visits["is_locked"][shipment["first_pickup"] : shipment["end_visit"]].any()
+    is_to_deliver = shipment["locked_vehicle"] == v and not p.visits["is_pickup"][visit]
+    is_allowed = p.vehicle_costs[shipment["access"], v] < np.inf and not shipment["is_excluded"]
+    return is_allowed and not p.vehicles["is_closed"][v] and (is_to_deliver or not locked)
 
 
 def _infeasible_vehicles(worker: Worker) -> list[int]:

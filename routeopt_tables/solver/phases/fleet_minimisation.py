@@ -13,6 +13,7 @@ from ..arrays.columns import Array
 from ..kernels.data.problem import Problem
 from ..saved_solution import SavedSolution, best_of
 from ..worker import Worker
+from .prices import unassigned_count
 from .rounds import Rounds
 from .temperatures import Temperatures
 
@@ -52,6 +53,12 @@ def minimise_fleet(rounds: Rounds) -> None:
                 last_gain = step + 1
                 if len(workers) > 1:
                     rounds.share(best)
+    # Where shortfalls are priced, a solution that has some may be nearer to serving everything.
+    if rounds.problem.features.has_shortfalls and unassigned_count(rounds, best):
+        best = min(
+            (worker.current() for worker in workers),
+            key=lambda found: found.score.skipped_mandatory,
+        )
     rounds.share(best)
 
 
@@ -77,7 +84,7 @@ def _fewest_routes(p: Problem, solution: SavedSolution) -> int:
     """How far it is worth trying to shrink the fleet: not at all unless fixed costs weigh most."""
     used = solution.has_visits
     fixed = p.vehicles["fixed_cost"][used].sum()
-    if p.features.is_tiny or fixed <= solution.arrays["routes"]["cost"][used].sum() - fixed:
+    if fixed <= solution.arrays["routes"]["cost"][used].sum() - fixed:
         return len(p.vehicles)
     return _fewest_for_loads(solution.arrays["cargo"]["net"], p.capacities)
 

@@ -39,7 +39,7 @@ class Rounds:
         self.per_phase = min(cooling.most_rounds, max(cooling.fewest_rounds, by_size))
         self._pool = pool
         self._on_progress = on_progress
-        self._last_work = 0
+        self.last_work = 0
         self.finish()
 
     def run(self, annealing: Annealing, wanted_work: float, has_unassigned: bool = False) -> bool:
@@ -50,16 +50,23 @@ class Rounds:
             self._pool.run(lambda worker: _anneal(worker, annealing, work), self.workers)
             if not self._pool.was_halted:
                 self.work.record(work, self.time.elapsed_s - began_s)
-                self._last_work = work
+                self.last_work = work
                 return True
         self._record_progress(0)
         return False
+
+    def perform_on_lead(self, task: int) -> None:
+        self._pool.run(lambda worker: worker.perform(task), [self.lead])
+
+    def offer(self, solution: SavedSolution) -> None:
+        """Keep a solution that was found between rounds, if it is the best."""
+        self.best = best_of([self.best, solution])
 
     def finish(self, found: Iterable[SavedSolution] = ()) -> None:
         """End a round that was run, with the whole solutions that it has found."""
         self.best = best_of([self.best, *found])
         self.time.allow_rounds(self.problem.features.stop_count - self.best.visit_count)
-        self._record_progress(self._last_work)
+        self._record_progress(self.last_work)
 
     def share(self, solution: SavedSolution) -> None:
         """Give every worker the whole of this solution."""

@@ -31,14 +31,14 @@ class Temperatures:
         self._problem = problem
         self._solution = solution
         self._params = params
-        self._mean_leg, self._inner_leg = _leg_costs(problem, solution, params)
+        self.mean_leg, self._inner_leg = _leg_costs(problem, solution, params)
 
     @property
     def initial(self) -> float:
         """Higher where a vehicle's fixed cost is that of many legs, so the fleet can change."""
         params = self._params
         fixed = self._problem.vehicles["fixed_cost"][self._solution.has_visits]
-        legs_per_vehicle = fixed.sum() / max(1, len(fixed)) / self._mean_leg
+        legs_per_vehicle = fixed.sum() / max(1, len(fixed)) / self.mean_leg
         return float(
             np.clip(params.fixed_cost_share * legs_per_vehicle, params.initial, params.highest)
         )
@@ -49,7 +49,7 @@ class Temperatures:
         return self.initial == self._params.initial
 
     def for_fleet_minimisation(self) -> Annealing:
-        temperature = self._params.fleet_minimisation * self._mean_leg
+        temperature = self._params.fleet_minimisation * self.mean_leg
         return Annealing(temperature, temperature)
 
     def for_cooling(
@@ -79,10 +79,8 @@ class Temperatures:
 
     def _down_from(self, initial: float) -> Annealing:
         final = self._params.final * self._inner_leg
-        scaling = self._params.penalty_scaling / self._mean_leg
-        if self._problem.features.is_tiny:
-            scaling = 0.0
-        return Annealing(initial * self._mean_leg, final, scaling, final)
+        scaling = self._params.penalty_scaling / self.mean_leg
+        return Annealing(initial * self.mean_leg, final, scaling, final)
 
     def _fill(self) -> float:
         """The share of the used vehicles' capacity that the tightest load type takes."""
@@ -103,14 +101,15 @@ def _leg_costs(
     legs = nodes[is_driven]
     fallback = p.shipments["penalty"].mean() or 1.0
     whole_per_leg = solution.score.cost / max(1, len(legs))
-    if p.features.is_tiny:
-        mean = params.tiny_leg_factor * whole_per_leg or fallback
-        return mean, mean
     per_second = p.vehicles["per_second"] + p.features.global_duration_rate / max(1, used.sum())
     costs = legs["cost"] + legs["travel"] * per_second[legs["route"]]
     # Where driving is free or nearly so, the other costs set the scale.
     share = params.least_leg_share
-    running = (solution.arrays["routes"]["cost"] - p.vehicles["fixed_cost"])[used].sum()
+    running = (
+        solution.arrays["routes"]["cost"]
+        - solution.arrays["routes"]["shortfall_cost"]
+        - p.vehicles["fixed_cost"]
+    )[used].sum()
     mean = (
         max(costs.sum(), share * running) / max(1, len(legs)) or share * whole_per_leg or fallback
     )

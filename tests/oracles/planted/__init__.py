@@ -4,7 +4,6 @@
 The modules of `rules` then write each rule so that the plan keeps it with little to spare.
 """
 
-from .basic import planted_model
 from .loosening import LOOSENINGS, loosened
 from .model import LARGEST, SMALLEST, Planted, kind_of, planted, size_of
 from .recipes import KINDS, RULES
@@ -19,6 +18,5 @@ __all__ = [
     "kind_of",
     "loosened",
     "planted",
-    "planted_model",
     "size_of",
 ]

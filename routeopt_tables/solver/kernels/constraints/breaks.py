@@ -8,6 +8,7 @@ from ..data.problem import NEVER
 from ..data.scheduler import (
     FIXED_LENGTHS,
     STRETCH_AFTER_TRAVEL,
+    STRETCH_AS_DECIDED,
     STRETCH_IN_PLACE,
     add_arc,
     add_free_event,
@@ -145,6 +146,8 @@ def add_break_events(s: Search, member_index: int, count: int) -> int:
             travel_before = travel
         elif mode == STRETCH_IN_PLACE:
             travel_before = placement.travel_before
+        elif mode == STRETCH_AS_DECIDED:
+            travel_before = placement.decided_travel
         if _shares_slot(s, member_index, index, -1):
             travel_before = max(travel_before, driven)
             add_arc(scheduler, start - 1, start, travel_before - driven)

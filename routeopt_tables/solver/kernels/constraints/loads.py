@@ -31,11 +31,14 @@ def _share_over(load: int, limit: int) -> float:
 
 
 @inlined
-def _violation(p: Problem, v: int, load_type: int, start: int, high: int, net: int) -> float:
+def _violation(
+    p: Problem, v: int, load_type: int, start: int, high: int, net: int, needed_start: int
+) -> float:
+    """The intervals are held against `needed_start`, which may leave the minima out."""
     limit = p.load_limits[v, load_type]
     violation = _share_over(start + high, p.capacities[v, load_type])
-    violation += _share_over(start, limit.max_start)
-    return violation + _share_over(start + net, limit.max_end)
+    violation += _share_over(needed_start, limit.max_start)
+    return violation + _share_over(needed_start + net, limit.max_end)
 
 
 @inlined
@@ -77,7 +80,9 @@ def evaluate_loads(s: Search, v: int) -> tuple[float, float]:
             low, high = min(low, level), max(high, level)
             node = nodes[node].next
         load = _start_load(p, v, load_type, low, cargo.net, cargo.preload)
-        violation += _violation(p, v, load_type, load, high, cargo.net)
+        is_priced = s.round.prices_shortfall and s.current.routes[v].size > 0
+        needed = max(-low, cargo.preload) if is_priced else load
+        violation += _violation(p, v, load_type, load, high, cargo.net, needed)
         cost += _peak_cost(p, v, load_type, load + high)
         if vehicle.has_load_costs:
             node = vehicle.start
@@ -135,6 +140,15 @@ def update_levels(s: Search, v: int) -> None:
 
 
 @inlined
+def could_hold(p: Problem, v: int, visit: int) -> bool:
+    """Whether the visit's demands fit the empty vehicle."""
+    fits = True
+    for load_type in range(p.demands.shape[1]):
+        fits &= abs(p.demands[visit, load_type]) <= p.capacities[v, load_type]
+    return fits
+
+
+@inlined
 def has_room(s: Search, v: int, first: int, second: int) -> bool:
     """False if these visits overload the route wherever they go. `second` may be -1."""
     p = s.problem
@@ -187,8 +201,10 @@ def added_peak_cost(
         low = min(low, levels[node, load_type].tail_low + shift)
         high = max(high, levels[node, load_type].tail_high + shift)
         net = cargo.net + shift
-        start = _start_load(p, v, load_type, low, net, cargo.preload + p.preloads[first, load_type])
-        if _violation(p, v, load_type, start, high, net) > 0:
+        preload = cargo.preload + p.preloads[first, load_type]
+        start = _start_load(p, v, load_type, low, net, preload)
+        needed = max(-low, preload) if s.round.prices_shortfall else start
+        if _violation(p, v, load_type, start, high, net, needed) > 0:
             return inf
         if p.load_limits[v, load_type].soft_rate > 0:
             cost = _peak_cost(p, v, load_type, start + high)
@@ -218,3 +234,56 @@ def added_carrying_cost(
         if demand > 0 and not p.visits[visit].is_paired:
             rise += demand * levels[p.vehicles[v].end, load_type].unit_cost
     return rise
+
+
+@inlined
+def _shortfall(s: Search, v: int, first: int, second: int) -> float:
+    """By how many mean demands a route, with these visits added, misses its load intervals.
+
+    A vehicle that must start full and end empty has to deliver the difference, and the other way
+    round it has to pick that up. Either visit may be -1.
+    """
+    p = s.problem
+    shortfall = 0.0
+    for load_type in range(p.demands.shape[1]):
+        limit = p.load_limits[v, load_type]
+        net = s.current.cargo[v, load_type].net
+        for visit in (first, second):
+            if visit >= 0:
+                net += p.demands[visit, load_type]
+        undelivered = max(0, limit.min_start + net - limit.max_end) if limit.min_start else 0
+        uncollected = max(0, limit.min_end - net - limit.max_start) if limit.min_end else 0
+        # It counts half a demand more, or the last few units would not be worth a move.
+        if undelivered + uncollected:
+            shortfall += 0.5 + (undelivered + uncollected) / limit.mean_demand
+    return shortfall
+
+
+@inlined
+def shortfall_price(s: Search, v: int) -> float:
+    return s.prices.shortfall * (1 + s.per_vehicle[v].surcharge)
+
+
+@kernel
+def route_shortfall(s: Search, v: int) -> float:
+    """0 unless shortfalls are priced: otherwise they are violations."""
+    if s.round.prices_shortfall and s.current.routes[v].size > 0:
+        return _shortfall(s, v, -1, -1)
+    return 0.0
+
+
+@kernel
+def added_shortfall_cost(s: Search, v: int, first: int, second: int) -> float:
+    return shortfall_price(s, v) * (_shortfall(s, v, first, second) - s.current.routes[v].shortfall)
+
+
+@kernel
+def reprice_shortfalls(s: Search) -> None:
+    """Bring the routes' costs and the score into line with the present price."""
+    for v in range(len(s.current.routes)):
+        route = s.current.routes[v]
+        if route.shortfall > 0:
+            rise = shortfall_price(s, v) * route.shortfall - route.shortfall_cost
+            route.shortfall_cost += rise
+            route.cost += rise
+            s.score.cost += rise

@@ -125,6 +125,7 @@ def mark_forbidden_legs(s: Search, v: int, visit: int) -> bool:
     if _unmet_requirements(s, seen, own, ON_ROUTE) > 0:
         _clear_counts(s, seen)
         return False
+    has_requirement = p.shipments[new.shipment].has_requirement
     is_aboard_from_start = not (new.is_paired or new.is_pickup)
     has_conflict = _conflicts(s, seen, own) > 0
     is_forbidden = False
@@ -134,6 +135,12 @@ def mark_forbidden_legs(s: Search, v: int, visit: int) -> bool:
         is_forbidden = has_conflict or (is_forbidden and is_aboard_from_start)
         s.per_leg[node].is_forbidden = is_forbidden
         is_possible |= not is_forbidden
+        s.per_leg[node].forbids_pickup = (
+            has_requirement and _unmet_requirements(s, seen, own, AT_PICKUP) > 0
+        )
+        s.per_leg[node].forbids_delivery = (
+            has_requirement and _unmet_requirements(s, seen, own, AT_DELIVERY) > 0
+        )
         node = nodes[node].next
         if node != vehicle.end and _type_at(p, node) >= 0:
             s.type_counts[_ABOARD, _type_at(p, node)] += 1 if p.visits[node].is_pickup else -1
@@ -148,6 +155,50 @@ def mark_forbidden_legs(s: Search, v: int, visit: int) -> bool:
             is_forbidden |= s.per_leg[node].is_forbidden
             s.per_leg[node].is_forbidden = is_forbidden
     return is_possible
+
+
+@inlined
+def is_forbidden_for(s: Search, after: int, visit: int) -> bool:
+    """Whether `mark_forbidden_legs` has ruled this visit out behind a node."""
+    scratch = s.per_leg[after]
+    lacks_type = (
+        scratch.forbids_pickup if s.problem.visits[visit].is_pickup else scratch.forbids_delivery
+    )
+    return scratch.is_forbidden or lacks_type
+
+
+@inlined
+def _lacks(s: Search, seen: int, node: int, offered: int) -> bool:
+    """Whether a visit has an unmet requirement that the type `offered` would meet."""
+    p = s.problem
+    own = _type_at(p, node)
+    mode = AT_PICKUP if p.visits[node].is_pickup else AT_DELIVERY
+    is_of_use = False
+    for index in range(p.requirement_starts[own], p.requirement_starts[own + 1]):
+        requirement = p.requirements[index]
+        is_of_use |= requirement.mode == mode and p.required_types[requirement.rule, offered]
+    return is_of_use and _unmet_requirements(s, seen, own, mode) > 0
+
+
+@kernel
+def count_needs(s: Search, v: int, visit: int) -> int:
+    """Count, up to each node, the visits at which this one's shipment is required aboard.
+
+    Returns how many there are on the whole route.
+    """
+    p = s.problem
+    is_required = p.shipments[p.visits[visit].shipment].is_required
+    seen = _count_types(s, v) if is_required else 0
+    needs = 0
+    node = p.vehicles[v].start
+    while node != p.vehicles[v].end:
+        if is_required and node < p.features.visit_count and _type_at(p, node) >= 0:
+            needs += _lacks(s, seen, node, _type_at(p, visit))
+            s.type_counts[_ABOARD, _type_at(p, node)] += 1 if p.visits[node].is_pickup else -1
+        s.per_leg[node].needs_before = needs
+        node = s.current.nodes[node].next
+    _clear_counts(s, seen)
+    return needs
 
 
 @kernel

@@ -42,6 +42,14 @@ def window_around(p: Problem, node: int, time: int) -> tuple[int, int]:
     return opens, visit.latest
 
 
+@inlined
+def overlaps_shift(p: Problem, v: int, node: int) -> bool:
+    """Whether a visit could lie between the vehicle's start and end if travel took no time."""
+    visit = p.visits[node]
+    start = max(visit.earliest, p.visits[p.vehicles[v].start].earliest)
+    return start <= visit.latest and start + visit.duration <= p.visits[p.vehicles[v].end].latest
+
+
 @kernel
 def measure_time_warp(s: Search, v: int) -> int:
     """The seconds that a route would have to travel back in time to keep its windows."""

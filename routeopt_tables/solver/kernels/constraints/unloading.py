@@ -2,6 +2,7 @@
 
 from ..data.problem import FIRST_IN_FIRST_OUT, LAST_IN_FIRST_OUT, Problem
 from ..data.search import Search
+from ..routes.edits import is_served
 from ..runtime.jit import inlined, kernel
 
 
@@ -16,8 +17,10 @@ def unloading_violations(s: Search, v: int) -> int:
     for _ in range(s.current.routes[v].size):
         visit = p.visits[node]
         if visit.is_paired and visit.is_pickup:
-            aboard[back] = visit.shipment
-            back += 1
+            # Goods on board whose delivery is still to be inserted are in nobody's way yet.
+            if is_served(s, visit.shipment):
+                aboard[back] = visit.shipment
+                back += 1
         elif visit.is_paired and p.vehicles[v].unloading == LAST_IN_FIRST_OUT:
             back -= 1
             violations += aboard[back] != visit.shipment

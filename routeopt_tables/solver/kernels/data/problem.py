@@ -46,6 +46,8 @@ GAP = record(closes=int32, opens=int32)
 # One side of a precedence rule: the second node starts at least `offset` after the first.
 PRECEDENCE = record(partner=int32, offset=int32, partner_is_first=bool_)
 
+PRECEDENCE_RULE = record(first=int32, second=int32, offset=int32)
+
 SHIPMENT = record(
     first_pickup=int32,
     first_delivery=int32,
@@ -61,6 +63,7 @@ SHIPMENT = record(
     is_mandatory=bool_,
     is_excluded=bool_,  # ignored, or injected as skipped
     has_ride_limit=bool_,
+    is_required=bool_,  # its type meets a requirement
     has_requirement=bool_,  # a type requirement names its type as dependent
 )
 
@@ -102,6 +105,7 @@ LOAD_LIMIT = record(
     max_end=int64,
     meter_threshold=int64,
     second_threshold=int64,
+    mean_demand=float64,
     soft_rate=float64,
     meter_rate_below=float64,
     meter_rate_above=float64,
@@ -134,6 +138,8 @@ FEATURES = record(
     has_times=bool_,  # some route could run out of time
     has_segments=bool_,  # some cost or limit depends on the timetable
     has_levels=bool_,  # the sum of a route's demands does not settle its load rules
+    has_load_exchange=bool_,  # a start or end load may be within its limit only with other visits
+    has_shortfalls=bool_,  # some vehicle must deliver or pick up a least amount
     has_transitions=bool_,
     has_extra_seconds=bool_,
     has_visit_costs=bool_,  # some visit has a cost, or some shipment's depends on its vehicle
@@ -154,6 +160,8 @@ class Problem(Bundle):
     visits = array(VISIT)  # by node
     gaps = array(GAP)
     precedences = array(PRECEDENCE)
+    precedence_order = array(PRECEDENCE_RULE)  # the same rules once each, earlier ones first
+    tied_visits = array(int32)  # those that have a rule
     shipments = array(SHIPMENT)
     vehicles = array(VEHICLE)
     limits = array(LIMIT, 2)  # [vehicle, ROUTE_TIME | TRAVEL_TIME | DISTANCE]
@@ -173,6 +181,7 @@ class Problem(Bundle):
     required_types = array(bool_, 2)  # [rule, type]: the type meets the requirement
     kind_starts = array(int32)  # the vehicles of a kind are a slice of `kind_members`
     kind_members = array(int32)
+    near_kinds = array(int32, 2)  # [shipment, rank], or -1; no ranks where the kinds are few
     sweep = array(int32)  # the visits, near ones together
     neighbours = array(int32, 2)  # [visit, rank]; the nearest first, itself at rank 0
     orderings = array(float32, 2)  # [ordering, shipment]: keys by which to sort before inserting

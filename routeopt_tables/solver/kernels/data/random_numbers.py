@@ -25,4 +25,4 @@ def below(s: Search, count: int) -> int:
 
 @inlined
 def happens(s: Search, chance: float) -> bool:
-    return uniform(s) < chance
+    return chance != 0 and uniform(s) < chance

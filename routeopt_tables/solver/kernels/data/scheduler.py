@@ -38,6 +38,7 @@ EVENT = record(
 NOT_IN_NETWORK, FIXED_LENGTHS, STRETCH_IN_PLACE, STRETCH_AFTER_TRAVEL, STRETCH_BEFORE_TRAVEL = (
     range(5)
 )
+STRETCH_AS_DECIDED = 5
 
 # One route of the group; `first` and `last` are events.
 MEMBER = record(
@@ -63,6 +64,7 @@ PLACEMENT = record(
     slot=int32,  # the event that it follows; the one before the first, if it precedes the route
     length=int64,
     travel_before=int64,  # within its leg
+    decided_travel=int64,  # the same, as decided without branching
     event=int32,  # its start in the network
     start=int64,
     end=int64,
@@ -86,6 +88,19 @@ DECISION = record(
     bound=float64,
 )
 
+# A partial timetable of `timing/labelling`, which ends with a visit or a break.
+LABEL = record(
+    parent=int32,
+    event=int32,  # the visit, or the event that the break follows
+    next_break=int32,
+    break_length=int64,  # -1 at a visit
+    time=int64,  # at which the visit or the break ends
+    travel_left=int64,
+    rank=float64,
+)
+# The time since a break, or since the route's start.
+INTERVAL = record(busy=int64, latest_begin=int64)
+
 # The routes that are timed together, and on what terms.
 GROUP = record(
     member_count=int64,
@@ -95,6 +110,10 @@ GROUP = record(
     visit_stamp=int64,
     not_before=int64,  # bounds on the start and the end of every route
     not_after=int64,
+    label_count=int64,
+    most_labels=int64,  # in one front
+    longest_duration=int64,  # of a label
+    tries_left=int64,  # to bring other routes into the group; negative for no limit
     may_move_partners=bool_,  # precedence partners on other routes need not keep their times
     is_whole_plan=bool_,  # the group pays the global duration cost
     is_final=bool_,  # search harder, and serve early among equal costs
@@ -114,6 +133,10 @@ class Scheduler(Bundle):
     placements = array(PLACEMENT)  # by break request
     options = array(OPTION)
     decisions = array(DECISION)
+    labels = array(LABEL)
+    intervals = array(INTERVAL, 2)  # [label, duration | frequency constraint]
+    fronts = array(int32, 2)
+    front_sizes = array(int32)
     event_of = array(int32)  # by node; trust it only if that event names the node
     ride_limits = array(int32)  # by node: the limit that a delivery had when it was last timed
     queue = array(int32)

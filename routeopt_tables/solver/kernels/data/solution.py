@@ -60,6 +60,8 @@ ROUTE = record(
     is_left_idle=bool_,  # it should be used and is not; this ranks as a skipped mandatory shipment
     cost=float64,
     violation=float64,  # 0 if every hard rule holds; only a move under way may leave it higher
+    shortfall=float64,  # of its load intervals, where that is priced and so no violation
+    shortfall_cost=float64,  # the part of `cost` that this makes
     legs_cost=float64,  # the part of `cost` that its legs and visits make
     timing_cost=float64,  # the part of `cost` that depends on the times
     opening_cost=float64,  # what a first visit costs on top of its detour
@@ -74,7 +76,13 @@ ROUTE = record(
 )
 
 # Penalties are summed in two floats and apart from costs, so that a huge one hides no small cost.
-SCORE = record(skipped_mandatory=int64, penalty=float64, penalty_error=float64, cost=float64)
+SCORE = record(
+    short_routes=int64,
+    skipped_mandatory=int64,
+    penalty=float64,
+    penalty_error=float64,
+    cost=float64,
+)
 
 
 class Solution(Bundle):

@@ -3,7 +3,7 @@
 from math import inf
 
 from ..constraints.global_duration import measure_global_duration
-from ..constraints.precedence import narrow_window
+from ..constraints.precedence import mark_order, narrow_window, propagate_bounds, restore_bounds
 from ..data.random_numbers import happens
 from ..data.search import BEST, Search
 from ..routes.edits import link, unlink
@@ -71,12 +71,17 @@ def _evaluate_candidates(s: Search, ignores_rules: bool) -> None:
         candidate = s.candidates[index]
         route = s.current.routes[candidate.vehicle]
         violation, cost = 0.0, candidate.cost
-        if cost >= best.cost and not (ignores_rules or s.problem.features.is_tiny):
+        if cost >= best.cost and not (ignores_rules or s.move.is_exhaustive):
             break
         if not candidate.is_exact:
             _link_candidate(s, index)
             ceiling = inf if ignores_rules else route.cost + best.cost - candidate.global_cost
+            # Timing several routes together is slow, so only a few candidates may ask for it.
+            group = s.scheduler.group
+            group.tries_left = s.insertion.group_tries_left
             violation, cost = evaluate_route(s, candidate.vehicle, ceiling)
+            s.insertion.group_tries_left = group.tries_left
+            group.tries_left = -1
             if candidate.second >= 0:
                 unlink(s, candidate.second)
             unlink(s, candidate.first)
@@ -111,23 +116,36 @@ def _is_stage_due(s: Search, stage: int, is_wanted: bool) -> bool:
     return True
 
 
-@kernel
+@inlined
 def _try_stage(s: Search, stage: int, index: int) -> None:
     ignores_rules = stage <= _INFEASIBLE
-    # Estimates may be too high, which a tiny model cannot afford.
-    is_bounded = not (ignores_rules or s.problem.features.is_tiny)
+    # Estimates may be too high, which an exhaustive move allows for.
+    is_bounded = not (ignores_rules or s.move.is_exhaustive)
     s.insertion.bound = s.candidates[BEST].cost if is_bounded else inf
     _scan_alternatives(s, stage, index)
     if s.insertion.candidate_count:
         _evaluate_candidates(s, ignores_rules)
 
 
+@kernel
+def _apply_precedence(s: Search, index: int, first: int) -> None:
+    # All alternatives of a pickup or a delivery have the same rules.
+    shipment = s.problem.shipments[index]
+    is_pair = first < shipment.first_delivery < shipment.end_visit
+    mark_order(s, first, shipment.first_delivery if is_pair else -1)
+    propagate_bounds(s)
+
+
 @inlined
 def _begin_insertion(s: Search, index: int, allowance: float, violation: float) -> None:
     shipment = s.problem.shipments[index]
     first = shipment.first_pickup if shipment.locked_vehicle < 0 else shipment.first_delivery
+    s.insertion.is_ordered = s.problem.features.has_precedences and not s.move.is_exhaustive
+    if s.insertion.is_ordered:
+        _apply_precedence(s, index, first)
     for visit in range(first, shipment.end_visit):
         narrow_window(s, visit)
+    s.insertion.group_tries_left = -1 if s.move.tries_all_routes else s.params.timing.group_tries
     best = s.candidates[BEST]
     best.vehicle = -1
     best.cost = allowance
@@ -143,6 +161,8 @@ def find_position(s: Search, index: int, allowance: float) -> bool:
     for stage in range(_INFEASIBLE, _EMPTY + 1):
         if _is_stage_due(s, stage, is_wanted):
             _try_stage(s, stage, index)
+    if s.insertion.narrowed_count:
+        restore_bounds(s)
     return s.candidates[BEST].vehicle >= 0
 
 
@@ -151,6 +171,8 @@ def find_forced_position(s: Search, index: int, allowance: float) -> bool:
     """Leave as the best candidate the one on the forced vehicle that breaks the rules least."""
     _begin_insertion(s, index, allowance, inf)
     _try_stage(s, _FORCED, index)
+    if s.insertion.narrowed_count:
+        restore_bounds(s)
     return s.candidates[BEST].vehicle >= 0
 
 

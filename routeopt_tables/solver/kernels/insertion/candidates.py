@@ -5,8 +5,10 @@ from math import inf
 from ..constraints.global_duration import added_global_cost
 from ..constraints.limits import added_travel_limit_cost, limit_cost
 from ..constraints.loads import added_peak_cost
+from ..constraints.precedence import closes_cycle
+from ..constraints.shipment_types import is_forbidden_for
 from ..data.problem import ROUTE_TIME
-from ..data.random_numbers import happens
+from ..data.random_numbers import uniform
 from ..data.search import Search
 from ..routes.edits import is_used
 from ..runtime.jit import inlined, kernel
@@ -31,7 +33,7 @@ def add_candidate(
     """
     insertion = s.insertion
     candidates = s.candidates
-    if not cost < insertion.bound or happens(s, s.move.blink_chance):
+    if not cost < insertion.bound or uniform(s) < s.move.blink_chance:
         return
     room = s.move.shortlist
     slot = min(insertion.candidate_count, room - 1)
@@ -54,6 +56,14 @@ def add_candidate(
         insertion.bound = cost
     elif insertion.candidate_count == room:
         insertion.bound = candidates[room - 1].cost
+
+
+@kernel
+def is_ruled_out(s: Search, after: int, visit: int, is_typed: bool) -> bool:
+    """Whether a type or precedence rule keeps a shipment's first visit from following a node."""
+    if is_typed and is_forbidden_for(s, after, visit):
+        return True
+    return s.insertion.is_ordered and closes_cycle(s, after, s.current.nodes[after].next, False)
 
 
 @inlined

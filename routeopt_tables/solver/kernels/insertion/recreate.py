@@ -2,28 +2,48 @@
 
 from math import inf
 
+from ..data.random_numbers import happens
 from ..data.search import BEST, Search
-from ..routes.undo_log import cost_rise
 from ..runtime.jit import inlined, kernel
 from .best_position import find_forced_position, find_position, insert_best
 
 
 @inlined
-def insertion_budget(s: Search, threshold: float) -> float:
-    """What insertions may cost before the move is sure to be refused; infinite if unknown."""
+def skip_price(s: Search, index: int) -> float:
+    """What the move is charged for leaving a shipment out; infinite if that ranks before cost."""
+    shipment = s.problem.shipments[index]
+    mark = s.per_shipment[index]
+    if not shipment.is_mandatory:
+        return shipment.penalty * s.move.penalty_scale
+    if s.round.prices_skips and mark.absences > 0:
+        return s.prices.skip * (1 + mark.surcharge)
+    return inf
+
+
+@inlined
+def insertion_budget(s: Search, threshold: float, rise: float) -> float:
+    """What insertions may cost before the move is given up; infinite if it never is.
+
+    `rise` is what the removals have added to the cost.
+    """
     p = s.problem
     move = s.move
     is_judged_by_cost = not (
         s.round.counts_absences or move.infeasible_count or move.allows_infeasible
     )
-    insertions_only_cost = p.features.is_metric and p.features.global_duration_rate == 0
-    if p.features.is_tiny or not (is_judged_by_cost and insertions_only_cost):
+    # Without the triangle inequality, an insertion may win back what another has cost.
+    may_win_back = not p.features.is_metric and not happens(
+        s, s.params.insertion.shortcut_budget_chance
+    )
+    if move.is_exhaustive or not is_judged_by_cost or may_win_back:
         return inf
-    budget = threshold - cost_rise(s)
+    budget = threshold - rise
     for slot in range(move.removed_count):
         if not s.removed[slot].was_served:
-            shipment = p.shipments[s.removed[slot].shipment]
-            budget += inf if shipment.is_mandatory else shipment.penalty * move.penalty_scale
+            budget += skip_price(s, s.removed[slot].shipment)
+    if s.round.prices_shortfall:
+        for v in range(len(p.vehicles)):
+            budget += s.current.routes[v].shortfall_cost
     return budget
 
 
@@ -56,6 +76,19 @@ def _find(s: Search, index: int, allowance: float, is_forced: bool) -> bool:
     return find_position(s, index, allowance)
 
 
+@inlined
+def _is_beyond_repair(s: Search, inserted: int) -> bool:
+    """Whether a route that is still infeasible after this insertion is likely to stay so.
+
+    Shipments of required types come first, and no other can repair a route that lacks one.
+    """
+    p = s.problem
+    has_other_causes = p.features.has_levels or not p.features.is_metric
+    if len(p.requirements) == 0 or has_other_causes or s.move.tries_all_routes:
+        return False
+    return not p.shipments[inserted].is_required
+
+
 @kernel
 def recreate(s: Search, budget: float, least_cost: float) -> bool:
     """Insert the removed shipments in order. False once that is sure to cost over `budget`."""
@@ -63,9 +96,9 @@ def recreate(s: Search, budget: float, least_cost: float) -> bool:
     for slot in range(move.removed_count):
         index = s.removed[slot].shipment
         shipment = s.problem.shipments[index]
-        penalty = shipment.penalty * move.penalty_scale
+        penalty = skip_price(s, index)
         is_forced = slot < move.forced_count
-        is_needed = shipment.is_mandatory or shipment.locked_vehicle >= 0
+        is_needed = penalty == inf or shipment.locked_vehicle >= 0
         is_counted = s.round.counts_absences and s.per_shipment[index].absences > 0
         least_cost -= shipment.least_pay
         allowance = budget - max(0.0, least_cost)
@@ -76,8 +109,10 @@ def recreate(s: Search, budget: float, least_cost: float) -> bool:
             insert_best(s)
         elif shipment.locked_vehicle >= 0 or (is_needed and budget < inf):
             return False
-        else:
+        elif not is_needed:
             budget -= penalty
         if budget <= max(0.0, least_cost) or s.halt[0]:
+            return False
+        if move.infeasible_count and slot >= move.forced_count and _is_beyond_repair(s, index):
             return False
     return True

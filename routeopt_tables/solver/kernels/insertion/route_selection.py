@@ -4,7 +4,7 @@ from math import inf
 
 from numba import int64
 
-from ..constraints.loads import has_room
+from ..constraints.loads import added_shortfall_cost, has_room
 from ..constraints.pins import first_open_leg
 from ..constraints.shipment_types import has_type_rules, mark_forbidden_legs
 from ..constraints.visits import cost_on_vehicle, service_time
@@ -28,6 +28,8 @@ def _admits(s: Search, v: int, first: int, second: int) -> bool:
     if p.features.has_visit_costs:
         mark.entry_cost += cost_on_vehicle(p, v, p.visits[first].shipment) + p.visits[first].cost
         mark.entry_cost += p.visits[second].cost if second >= 0 else 0.0
+    if s.round.prices_shortfall:
+        mark.entry_cost += added_shortfall_cost(s, v, first, second)
     return mark.entry_cost < inf
 
 
@@ -167,26 +169,54 @@ def scan_all(s: Search, first: int, second: int) -> None:
 
 
 @inlined
-def scan_empty(s: Search, first: int, second: int) -> None:
+def _scan_empty_vehicle(s: Search, v: int, first: int, second: int) -> bool:
+    """False if there is no such vehicle, or it does not admit the shipment."""
+    if v < 0 or not _admits(s, v, first, second):
+        return False
+    # Legs cost no less than nothing, so the most to be saved is the empty route's cost.
+    saving = s.current.routes[v].cost + s.current.nodes[s.problem.vehicles[v].start].cost
+    if s.per_vehicle[v].entry_cost - saving < s.insertion.bound:
+        s.to_scan[0] = v
+        _scan_listed(s, 1, first, second, True)
+    return True
+
+
+@inlined
+def _has_candidate(s: Search) -> bool:
+    return s.insertion.candidate_count > 0 or s.candidates[BEST].vehicle >= 0
+
+
+@kernel
+def _scan_near_kinds(s: Search, first: int, second: int) -> None:
+    """Empty vehicles of the kinds that suit the shipment, and of a few others."""
     p = s.problem
-    kinds = len(s.empty_vehicles)
+    params = s.params.insertion
     tried = 0
-    kind = below(s, kinds) if kinds > s.params.insertion.empty_kinds else 0
-    for _ in range(kinds):
-        v = empty_vehicle(s, kind)
-        kind = kind + 1 if kind + 1 < kinds else 0
-        if v >= 0 and _admits(s, v, first, second):
-            # Legs cost no less than nothing, so the most to be saved is the empty route's cost.
-            saving = s.current.routes[v].cost + s.current.nodes[p.vehicles[v].start].cost
-            if s.per_vehicle[v].entry_cost - saving < s.insertion.bound:
-                s.to_scan[0] = v
-                _scan_listed(s, 1, first, second, True)
-            tried += 1
-            if tried >= s.params.insertion.empty_kinds and (
-                s.insertion.candidate_count or s.candidates[BEST].vehicle >= 0
-            ):
-                break
-    s.counters.work += kinds
+    for kind in p.near_kinds[p.visits[first].shipment]:
+        if kind < 0 or (tried >= params.near_kinds and _has_candidate(s)):
+            break
+        tried += _scan_empty_vehicle(s, empty_vehicle(s, kind), first, second)
+        s.counters.work += 1
+    kinds = len(s.empty_vehicles)
+    offset = below(s, kinds)
+    # With a limit on its cost, most insertions find nothing, so they do not look any further.
+    must_find = s.insertion.bound == inf
+    for step in range(kinds):
+        if step >= params.random_kinds and (_has_candidate(s) or not must_find):
+            break
+        _scan_empty_vehicle(s, empty_vehicle(s, (offset + step) % kinds), first, second)
+        s.counters.work += 1
+
+
+@inlined
+def scan_empty(s: Search, first: int, second: int) -> None:
+    """An empty vehicle of each kind, unless the kinds are many."""
+    if s.problem.near_kinds.shape[1] and not s.move.is_exhaustive:
+        _scan_near_kinds(s, first, second)
+        return
+    for kind in range(len(s.empty_vehicles)):
+        _scan_empty_vehicle(s, empty_vehicle(s, kind), first, second)
+    s.counters.work += len(s.empty_vehicles)
 
 
 @kernel

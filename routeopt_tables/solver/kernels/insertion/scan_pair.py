@@ -10,6 +10,7 @@ from numba import int64
 
 from ..constraints.breaks import breaks_before_visit
 from ..constraints.loads import added_carrying_cost, can_carry_past
+from ..constraints.precedence import closes_cycle
 from ..constraints.ride_limits import ride_limit
 from ..constraints.time_windows import open_from
 from ..constraints.unloading import pairs_ahead
@@ -25,7 +26,13 @@ from ..timing.segments import (
     tail_segment,
     window_segment,
 )
-from .candidates import add_candidate, added_limit_cost, added_time_cost, least_time_cost
+from .candidates import (
+    add_candidate,
+    added_limit_cost,
+    added_time_cost,
+    is_ruled_out,
+    least_time_cost,
+)
 
 
 class _Pickup(NamedTuple):
@@ -43,12 +50,21 @@ class _Pickup(NamedTuple):
 
 
 @kernel
-def _measure_deliveries(s: Search, v: int, delivery: int, head: int) -> None:
+def _may_deliver_in(s: Search, after: int, following: int, is_typed: bool) -> bool:
+    """Whether type and precedence rules allow the delivery between these nodes."""
+    if is_typed and s.per_leg[after].forbids_delivery:
+        return False
+    return not (s.insertion.is_ordered and closes_cycle(s, after, following, True))
+
+
+@kernel
+def _measure_deliveries(s: Search, v: int, delivery: int, head: int, is_typed: bool) -> None:
     """Note the delivery's detour in each leg, and the least from there on, hourly pay included."""
     nodes = s.current.nodes
     new = s.current.nodes[delivery]
     features = s.problem.features
     following = s.problem.vehicles[v].end
+    has_rules = is_typed or s.insertion.is_ordered
     least = inf
     per_second = s.problem.vehicles[v].per_second
     while following != head:
@@ -58,7 +74,8 @@ def _measure_deliveries(s: Search, v: int, delivery: int, head: int) -> None:
         latest = nodes[following].late
         scratch.detour = inf
         is_open = (before.early + before.service <= new.late) & (latest >= new.early + new.service)
-        if is_open or not features.has_times:
+        is_allowed = not has_rules or _may_deliver_in(s, after, following, is_typed)
+        if is_allowed and (is_open or not features.has_times):
             cost_in, meters_in, travel_in, delay_in = leg(s, v, after, delivery)
             cost_out, meters_out, travel_out, delay_out = leg(s, v, delivery, following)
             scratch.meters = meters_in + meters_out - before.meters
@@ -229,8 +246,8 @@ def _deliver_later(
                 _add_pair(
                     s, v, pickup, delivery, after, whole, before.next, cost, shift, meters, travel
                 )
-        time = time + before.lag
-        ridden = ridden + before.lag
+        time += before.lag
+        ridden += before.lag
         after = before.next
 
 
@@ -242,12 +259,13 @@ def scan_pair(s: Search, v: int, first: int, delivery: int, head: int, is_typed:
     vehicle = p.vehicles[v]
     features = p.features
     new = nodes[first]
+    has_rules = is_typed or s.insertion.is_ordered
     s.counters.work += 10 + s.current.routes[v].size
     # Under the triangle inequality, a pair costs at least one visit's detour and the other's stay.
     least = s.per_vehicle[v].entry_cost + vehicle.per_second * (
         new.service - s.current.routes[v].wait
     )
-    _measure_deliveries(s, v, delivery, head)
+    _measure_deliveries(s, v, delivery, head, is_typed)
     has_ride_limit = p.shipments[p.visits[first].shipment].has_ride_limit
     longest_ride = ride_limit(s, v, first, delivery) if has_ride_limit else 4 * NEVER
     following = vehicle.start
@@ -260,7 +278,7 @@ def scan_pair(s: Search, v: int, first: int, delivery: int, head: int, is_typed:
         is_past_head = is_past_head or after == head
         if vehicle.unloading != ANY_ORDER and p.visits[after].is_paired:
             aboard += 1 if p.visits[after].is_pickup else -1
-        if not is_past_head or (is_typed and s.per_leg[after].is_forbidden):
+        if not is_past_head or (has_rules and is_ruled_out(s, after, first, is_typed)):
             continue
         if features.is_metric and least + s.per_leg[after].least_detour >= s.insertion.bound:
             break
@@ -308,7 +326,11 @@ def scan_pair(s: Search, v: int, first: int, delivery: int, head: int, is_typed:
             if features.is_metric and pickup.cost + segment.warp_cost >= s.insertion.bound:
                 continue
         may_fit = s.per_leg[after].detour < inf or s.move.tries_all_routes or not features.is_metric
-        if may_fit and pairs_ahead(p, v, aboard, 0) == 0:
+        if (
+            may_fit
+            and pairs_ahead(p, v, aboard, 0) == 0
+            and (not has_rules or _may_deliver_in(s, after, following, is_typed))
+        ):
             _deliver_at_once(s, v, pickup, delivery, segment, offset, longest_ride)
         if following != vehicle.end:
             _deliver_later(s, v, pickup, delivery, segment, longest_ride, is_typed)

@@ -10,7 +10,13 @@ from ..data.search import Search
 from ..routes.legs import leg
 from ..runtime.jit import kernel
 from ..timing.segments import concatenate, head_segment, tail_segment, window_segment
-from .candidates import add_candidate, added_limit_cost, added_time_cost, least_time_cost
+from .candidates import (
+    add_candidate,
+    added_limit_cost,
+    added_time_cost,
+    is_ruled_out,
+    least_time_cost,
+)
 
 
 @kernel
@@ -21,6 +27,7 @@ def scan_single(s: Search, v: int, visit: int, first: int, count: int, is_typed:
     vehicle = p.vehicles[v]
     features = p.features
     new = nodes[visit]
+    has_rules = is_typed or s.insertion.is_ordered
     entry_cost = s.per_vehicle[v].entry_cost
     end = vehicle.end
     following = first
@@ -48,7 +55,7 @@ def scan_single(s: Search, v: int, visit: int, first: int, count: int, is_typed:
         work += 1
         if cost + (least_time_cost(s, v, shift) if has_segments else 0.0) >= s.insertion.bound:
             continue
-        if is_typed and s.per_leg[after].is_forbidden:
+        if has_rules and is_ruled_out(s, after, visit, is_typed):
             continue
         time = 0
         global_cost = 0.0

@@ -3,7 +3,7 @@
 from math import inf
 
 from ..constraints.limits import duration_violation, travel_limit_cost, travel_violation
-from ..constraints.loads import evaluate_loads
+from ..constraints.loads import evaluate_loads, route_shortfall, shortfall_price
 from ..constraints.shipment_types import type_violations
 from ..constraints.time_windows import measure_time_warp, time_warp_violation
 from ..constraints.unloading import unloading_violations
@@ -47,6 +47,8 @@ def evaluate_totals(s: Search, v: int, meters: float, travel: int) -> tuple[floa
         cost += travel_limit_cost(p, v, meters, travel)
     if s.current.routes[v].size > 0:
         cost += vehicle.fixed_cost
+    if s.round.prices_shortfall:
+        cost += shortfall_price(s, v) * route_shortfall(s, v)
     return violation, cost
 
 

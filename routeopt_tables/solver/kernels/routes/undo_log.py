@@ -1,5 +1,6 @@
 """Keep or undo a move, keep the score, and remember the best solution."""
 
+from ..constraints.loads import reprice_shortfalls
 from ..data.problem import Problem
 from ..data.search import Search
 from ..data.solution import Solution
@@ -100,6 +101,9 @@ def keep_move(s: Search, rise: float) -> None:
     s.score.skipped_mandatory += idle_rise(s)
     for index in range(totals.touched):
         v = s.touched[index]
+        s.score.short_routes += int(s.current.routes[v].shortfall > 0) - int(
+            s.backup.routes[v].shortfall > 0
+        )
         if not s.per_vehicle[v].is_unsaved:
             s.per_vehicle[v].is_unsaved = True
             s.unsaved[totals.unsaved] = v
@@ -138,6 +142,8 @@ def undo_move(s: Search) -> None:
 @inlined
 def _is_better_than_best(s: Search) -> bool:
     score, best = s.score, s.best_score
+    if score.short_routes != best.short_routes:
+        return score.short_routes < best.short_routes
     if score.skipped_mandatory != best.skipped_mandatory:
         return score.skipped_mandatory < best.skipped_mandatory
     rise = (score.penalty - best.penalty) + (score.penalty_error - best.penalty_error)
@@ -148,6 +154,7 @@ def _is_better_than_best(s: Search) -> bool:
 @kernel
 def save_as_best(s: Search) -> None:
     score, best = s.score, s.best_score
+    best.short_routes = score.short_routes
     best.skipped_mandatory = score.skipped_mandatory
     best.penalty = score.penalty
     best.penalty_error = score.penalty_error
@@ -172,6 +179,7 @@ def recount(s: Search) -> None:
     p = s.problem
     totals = s.totals
     score = s.score
+    score.short_routes = 0
     score.skipped_mandatory = 0
     score.penalty = score.penalty_error = 0.0
     score.cost = p.features.global_duration_rate * s.global_duration.seconds
@@ -188,6 +196,7 @@ def recount(s: Search) -> None:
         s.unsaved[v] = v
         score.cost += route.cost
         score.skipped_mandatory += route.is_left_idle
+        score.short_routes += route.shortfall > 0
         totals.routes += route.size > 0
         node = p.vehicles[v].start
         for _ in range(route.size):
@@ -206,3 +215,4 @@ def recount(s: Search) -> None:
             _add_penalty(s, shipment.penalty)
             _set_unassigned(s, index, mark.is_owned and mark.absences > 0)
     totals.fewest_unassigned = totals.unassigned
+    reprice_shortfalls(s)

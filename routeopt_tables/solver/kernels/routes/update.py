@@ -4,7 +4,7 @@ from math import inf
 
 from ..constraints.global_duration import free_shift
 from ..constraints.limits import duration_violation, limit_cost, travel_limit_cost
-from ..constraints.loads import update_levels
+from ..constraints.loads import route_shortfall, shortfall_price, update_levels
 from ..constraints.time_windows import (
     time_warp_violation,
     update_time_bounds,
@@ -16,7 +16,7 @@ from ..data.search import Search
 from ..runtime.jit import inlined, kernel
 from ..timing.groups import time_all_routes
 from ..timing.segments import update_segments
-from .edits import link
+from .edits import is_used, link
 from .evaluation import NO_TIMETABLE, add_up_legs, evaluate_route, evaluate_totals
 from .undo_log import touch
 
@@ -146,6 +146,9 @@ def update_cost(s: Search, v: int, time_warp: int, known_cost: float, is_timed: 
         violation, cost = _evaluate_from_sums(s, v, time_warp)
     route.violation = violation
     route.cost = cost
+    if p.features.has_shortfalls:
+        route.shortfall = route_shortfall(s, v)
+        route.shortfall_cost = shortfall_price(s, v) * route.shortfall
     route.is_left_idle = False
     route.opening_cost = 0.0
     if route.size == 0:
@@ -163,10 +166,22 @@ def update_route(s: Search, v: int) -> None:
     update_cost(s, v, update_sums(s, v), inf, False)
 
 
+@inlined
+def is_timed_jointly(s: Search) -> bool:
+    """Whether the routes' times depend on each other, and are all worked out after each move."""
+    features = s.problem.features
+    are_routes_tied = features.has_precedences or features.global_duration_rate > 0
+    return are_routes_tied and s.params.timing.is_joint
+
+
 @kernel
 def retime_all_routes(s: Search) -> bool:
-    """Give all routes the times that are cheapest together. False if none are found."""
-    if not time_all_routes(s):
+    """Give all routes the times that are cheapest together. False if none are found as cheap."""
+    present = s.problem.features.global_duration_rate * s.global_duration.seconds
+    for v in range(len(s.current.routes)):
+        if is_used(s, v):
+            present += s.current.routes[v].timing_cost
+    if not time_all_routes(s, present + 1e-9 * (1 + present)):
         return False
     adopt_times(s)
     scheduler = s.scheduler

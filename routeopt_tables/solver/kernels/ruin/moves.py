@@ -9,6 +9,7 @@ from ..routes.update import update_route
 from ..runtime.jit import inlined, kernel
 from .exchanges import exchange_tails
 from .removal import (
+    remove_chain,
     remove_end,
     remove_late,
     remove_nearest,
@@ -23,11 +24,20 @@ from .two_opt import two_opt_near
 
 
 @inlined
+def _retry_chance(s: Search) -> float:
+    """That a move retries the unassigned shipments."""
+    if s.round.counts_absences:
+        return 1.0
+    return (
+        s.params.prices.retry_chance if s.round.prices_skips else s.params.moves.unassigned_chance
+    )
+
+
+@inlined
 def _pick_seed(s: Search) -> int:
     """The visit around which the move works."""
     counters = s.counters
-    chance = 1.0 if s.round.counts_absences else s.params.moves.unassigned_chance
-    if s.totals.unassigned and happens(s, chance / 2):
+    if s.totals.unassigned and happens(s, _retry_chance(s) / 2):
         shipment = s.problem.shipments[s.unassigned[below(s, s.totals.unassigned)]]
         return shipment.first_pickup + below(s, shipment.end_visit - shipment.first_pickup)
     # Sweeping over the map keeps the legs in use in the processor's cache.
@@ -38,6 +48,12 @@ def _pick_seed(s: Search) -> int:
 @kernel
 def _pick_vehicle(s: Search, seed: int, is_empty: bool) -> int:
     """An empty vehicle, or that of a route near the seed; -1 if the try finds none."""
+    near_kinds = s.problem.near_kinds
+    if is_empty and near_kinds.shape[1]:
+        rank = int(uniform(s) ** 3 * near_kinds.shape[1])
+        kind = near_kinds[s.problem.visits[seed].shipment, rank]
+        if kind >= 0:
+            return empty_vehicle(s, kind)
     if is_empty:
         return empty_vehicle(s, below(s, len(s.empty_vehicles)))
     rank = int(uniform(s) ** 2 * s.problem.neighbours.shape[1])
@@ -96,14 +112,13 @@ def _special_move(s: Search, seed: int, temperature: float) -> None:
     params = s.params.moves
     index = p.visits[seed].shipment
     v = s.current.nodes[seed].route
-    boost = params.tiny_boost if p.features.is_tiny else 1
     needs_company = p.shipments[index].has_requirement or s.per_shipment[index].fails_alone
-    is_infeasible = p.features.is_tiny and happens(s, params.infeasible_chance)
+    is_infeasible = happens(s, params.infeasible_chance)
     if is_infeasible or (needs_company and happens(s, params.requirement_chance)):
         _force_seed(s, seed, happens(s, 0.5))
         s.move.allows_infeasible = s.move.forced_vehicle >= 0
         return
-    if happens(s, boost * params.open_chance):
+    if happens(s, params.open_chance):
         _force_seed(s, seed, True)
         return
     if v < 0:
@@ -112,12 +127,12 @@ def _special_move(s: Search, seed: int, temperature: float) -> None:
     shortness = params.short_route / max(params.short_route, size)
     longness = min(1.0, (size - params.trim_from) / (params.trim_fully_from - params.trim_from))
     is_paid = p.vehicles[v].per_second + p.features.global_duration_rate > 0
-    if happens(s, boost * params.close_chance * shortness):
+    if happens(s, params.close_chance * shortness):
         remove_route(s, v)
         s.move.may_open = happens(s, params.reopen_chance)
-    elif is_paid and happens(s, params.trim_chance * longness):
+    elif is_paid and uniform(s) < params.trim_chance * longness:
         _trim(s, v)
-    elif len(s.empty_vehicles) > 1 and happens(s, boost * params.swap_chance * shortness):
+    elif len(s.empty_vehicles) > 1 and happens(s, params.swap_chance * shortness):
         _swap_vehicle(s, v, seed)
     elif happens(s, params.two_opt_chance):
         _two_opt(s, seed, temperature)
@@ -179,13 +194,15 @@ def begin_move(s: Search) -> None:
     move.penalty_scale = 1.0
     move.blink_chance = s.params.insertion.blink_chance
     move.shortlist = len(s.candidates) - 1
-    move.tries_all_routes = s.problem.features.is_tiny
+    move.is_exhaustive = s.params.insertion.exhaustive_chance >= 1
+    move.tries_all_routes = move.is_exhaustive
     move.is_construction = False
     move.forced_count = 0
     move.forced_vehicle = -1
     move.may_open = True
     move.allows_infeasible = False
     move.has_exchange = False
+    move.keeps_required = False
 
 
 @inlined
@@ -193,12 +210,14 @@ def _choose_effort(s: Search) -> None:
     """Decide how widely and how carefully the move's insertions look."""
     move = s.move
     params = s.params.insertion
-    move.tries_all_routes |= happens(s, params.all_routes_chance)
-    is_hard = move.tries_all_routes or s.round.counts_absences or s.totals.unassigned > 0
+    move.is_exhaustive = happens(s, params.exhaustive_chance)
+    move.tries_all_routes = happens(s, params.all_routes_chance) or move.is_exhaustive
+    is_hard = move.tries_all_routes or s.round.counts_absences
+    is_hard |= s.totals.unassigned > 0 and not s.round.prices_skips
     if not is_hard and happens(s, params.quick_chance):
         move.shortlist = params.quick_shortlist
-    if s.problem.features.is_tiny:
-        move.blink_chance = params.tiny_blink_chance * uniform(s) ** 3
+    if move.is_exhaustive:
+        move.blink_chance = params.exhaustive_blink_chance * uniform(s) ** 3
 
 
 @kernel
@@ -210,10 +229,16 @@ def ruin(s: Search, temperature: float) -> None:
     )
     seed = _pick_seed(s)
     _choose_effort(s)
+    if len(s.problem.requirements):
+        s.move.keeps_required = happens(s, params.keep_required_chance)
     _special_move(s, seed, temperature)
-    if not (s.move.has_exchange and happens(s, params.two_opt_alone_chance)):
+    here = s.problem.visits[seed]
+    is_in_chain = here.end_precedence - here.first_precedence > 1
+    if is_in_chain and happens(s, params.chain_chance):
+        remove_chain(s, seed, params.most_chained)
+    elif not (s.move.has_exchange and happens(s, params.two_opt_alone_chance)):
         remove_strings_near(s, seed)
-    if s.round.counts_absences or happens(s, params.unassigned_chance):
+    if s.round.counts_absences or happens(s, _retry_chance(s)):
         for _ in range(min(s.totals.unassigned, params.most_unassigned)):
             remove_shipment(s, s.unassigned[below(s, s.totals.unassigned)])
     _update_touched(s)

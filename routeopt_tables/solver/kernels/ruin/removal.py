@@ -4,8 +4,9 @@ A removal leaves the route stale until `update_route`.
 """
 
 from ..constraints.pins import is_movable
+from ..constraints.precedence import next_in_chain
 from ..constraints.shipment_types import pick_required_shipment
-from ..data.random_numbers import uniform
+from ..data.random_numbers import below, uniform
 from ..data.search import Search
 from ..routes.edits import is_served, unlink
 from ..routes.legs import leg
@@ -80,6 +81,19 @@ def remove_nearest(s: Search, seed: int, count: int) -> None:
 
 
 @kernel
+def remove_chain(s: Search, seed: int, most: int) -> None:
+    """Remove the visits that precedence rules put right before and after a seed."""
+    remove_shipment(s, s.problem.visits[seed].shipment)
+    for is_forward in (False, True):
+        visit = seed
+        for _ in range(below(s, most + 1)):
+            visit = next_in_chain(s, visit, is_forward)
+            if visit < 0:
+                break
+            remove_shipment(s, s.problem.visits[visit].shipment)
+
+
+@kernel
 def remove_required(s: Search, most: int) -> None:
     """Remove shipments of the types that the last removed one requires, and so on for those."""
     p = s.problem
@@ -110,6 +124,8 @@ def sort_removed(s: Search, first: int, ordering: int, is_mandatory_first: bool)
         is_counted = s.per_shipment[entry.shipment].absences > 0
         if is_mandatory_first and (p.shipments[entry.shipment].is_mandatory or is_counted):
             entry.sort_key -= 1.0 if entry.was_served else 2.0  # other keys lie in [0, 1)
+        if p.shipments[entry.shipment].is_required:
+            entry.sort_key -= 3.0  # before the shipments that depend on it
     # Shell sort, with the spare slot behind the list to hold what is being moved.
     stride = 1
     while stride < (count - first) // 9:

@@ -48,7 +48,9 @@ def remove_string(s: Search, visit: int, longest: float) -> None:
             count += 1
         node = nodes[node].next
     for slot in range(count):
-        remove_shipment(s, p.visits[s.node_buffer[slot]].shipment)
+        index = p.visits[s.node_buffer[slot]].shipment
+        if not (s.move.keeps_required and p.shipments[index].is_required):
+            remove_shipment(s, index)
     s.counters.work += 10 + total
 
 
@@ -75,7 +77,7 @@ def remove_strings_near(s: Search, seed: int) -> None:
             remove_string(s, visit, longest)
             strings -= 1
         elif v < 0 and unserved and not is_served(s, index):
-            is_hopeful = p.features.is_tiny or not s.per_shipment[index].fails_alone
+            is_hopeful = s.move.is_exhaustive or not s.per_shipment[index].fails_alone
             if is_hopeful or happens(s, params.hopeless_chance):
                 remove_shipment(s, index)
                 unserved -= 1

@@ -18,6 +18,7 @@ from ..data.scheduler import (
     BREAK_SLOT,
     FIXED_LENGTHS,
     NOT_IN_NETWORK,
+    STRETCH_AS_DECIDED,
     STRETCH_BEFORE_TRAVEL,
     WINDOW_SIDE,
     Scheduler,
@@ -25,9 +26,11 @@ from ..data.scheduler import (
     add_option,
 )
 from ..data.search import Search
-from ..runtime.jit import kernel
+from ..runtime.jit import inlined, kernel
 from .chain import time_chain
+from .decisions import decide, decide_as_timed
 from .events import cost_of_times, tighten
+from .labelling import label_route
 from .network import time_network
 
 
@@ -223,22 +226,62 @@ def _node_limits(s: Search) -> tuple[int, int]:
             choices += 3
     enough = 1 + params.nodes_per_choice * choices
     most = 1 + params.most_nodes_per_choice * choices
-    if group.member_count > 1:
-        enough = 1
-        most = 1 + params.group_nodes_per_choice * choices
-    if p.features.is_tiny:
-        enough = most = params.tiny_nodes
+    enough = max(enough, params.least_nodes)
+    most = max(most, params.least_nodes)
     if group.is_final and not s.halt[0]:
         enough = most = max(most, params.final_events // (group.event_count + 20))
     return enough, most
 
 
-@kernel
-def best_times(s: Search, ceiling: float) -> float:
-    """The cost of the best times found below `ceiling` for the laid-out group, or infinity.
+@inlined
+def _is_thorough(s: Search) -> bool:
+    return s.scheduler.group.is_final or s.params.timing.least_nodes > 0
 
-    They are left in the `best_` fields; `is_proven` tells whether none can be cheaper.
-    """
+
+@inlined
+def _needs_labelling(s: Search) -> bool:
+    vehicle = s.problem.vehicles[s.scheduler.members[0].vehicle]
+    has_many_breaks = (
+        vehicle.end_break - vehicle.first_break >= s.params.timing.labelling_from_breaks
+    )
+    return has_many_breaks and vehicle.first_frequency < vehicle.end_frequency
+
+
+@inlined
+def _label_route(s: Search, ceiling: float) -> bool:
+    params = s.params.timing
+    s.scheduler.group.most_labels = params.final_labels if _is_thorough(s) else params.labels
+    s.scheduler.group.depth = 0
+    return label_route(s, 0, ceiling)
+
+
+@kernel
+def _time_as_decided(s: Search, ceiling: float) -> float:
+    """The cost of the cheapest times under decisions for every break and window, or infinity."""
+    scheduler = s.scheduler
+    group = scheduler.group
+    cost = _relax(s)
+    # A route's breaks enter the network only if they do not fit between its visits as they are.
+    checked_depth = -1
+    while cost < ceiling and checked_depth != group.depth:
+        checked_depth = group.depth
+        for member_index in range(group.member_count):
+            is_outside = scheduler.members[member_index].break_mode == NOT_IN_NETWORK
+            if is_outside and not (
+                time_breaks(s, member_index, False) or time_breaks(s, member_index, True)
+            ):
+                decide(scheduler, group.depth, BREAK_MODE, member_index, 0, STRETCH_AS_DECIDED, 0)
+                group.depth += 1
+        if checked_depth != group.depth:
+            cost = _relax(s)
+    if cost < ceiling:
+        _keep_times(s)
+    return cost
+
+
+@inlined
+def _branch_and_bound(s: Search, ceiling: float) -> float:
+    """Depth first, the likeliest option first, within the limits on nodes."""
     scheduler = s.scheduler
     group = scheduler.group
     group.depth = 0
@@ -267,3 +310,36 @@ def best_times(s: Search, ceiling: float) -> float:
             break
     group.is_proven = False
     return best
+
+
+@kernel
+def best_times(s: Search, ceiling: float) -> float:
+    """The cost of the best times found below `ceiling` for the laid-out group, or infinity.
+
+    They are left in the `best_` fields; `is_proven` tells whether none can be cheaper.
+    """
+    group = s.scheduler.group
+    best = inf
+    is_decided = False
+    is_conclusive = False
+    if group.member_count > 1:
+        # Each route has been timed before. Branching on all of them again would take too long.
+        group.depth = 0
+        for member_index in range(group.member_count):
+            decide_as_timed(s, member_index)
+        is_decided = is_conclusive = True
+    elif _needs_labelling(s):
+        is_decided = _label_route(s, ceiling)
+        is_conclusive = not is_decided
+    if is_decided:
+        cost = _time_as_decided(s, ceiling)
+        # Labels know nothing of ride limits and precedence, so their decisions may leave no times.
+        is_conclusive |= cost < inf
+        if cost < ceiling:
+            best = cost
+            ceiling = cost * (1 + 1e-12) + 1e-300
+    if is_conclusive and not _is_thorough(s):
+        group.is_proven = False
+        return best
+    found = _branch_and_bound(s, ceiling)
+    return found if found < inf else best

@@ -224,7 +224,11 @@ def time_network(s: Search, count: int, passes: int) -> bool:
         return False
     direction = _LATER
     failures = 0
-    for _ in range(100 + 10 * count):
+    most_steps = 100 + 10 * count
+    group = scheduler.group
+    if group.member_count > 1 and not (group.is_final or s.params.timing.least_nodes):
+        most_steps = min(most_steps, s.params.timing.most_group_steps)
+    for _ in range(most_steps):
         scheduler.group.work += 8 * count
         tolerance = 1e-11 * _build_graph(s, count, direction)
         for index in range(count):

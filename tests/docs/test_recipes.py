@@ -54,5 +54,5 @@ def test_the_rule_makes_the_difference(kitchen, region):
     assert found == [pytest.approx(change)]
 
 
-def test_no_recipe_draws_a_warning(kitchen):
-    assert kitchen.sql("SELECT region, message FROM validation_errors") == []
+def test_the_only_warning_is_for_the_order_that_priorities_leave_out(kitchen):
+    assert kitchen.sql("SELECT region, code FROM validation_errors") == [("priorities", 91009)]

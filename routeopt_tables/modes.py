@@ -3,6 +3,7 @@
 The stages always search. This module decides whether a model wants a search at all.
 """
 
+import time
 from dataclasses import replace
 
 import polars as pl
@@ -11,11 +12,13 @@ from . import stages
 from .errors import InputError
 from .evaluation import infeasible_shipments
 from .model import Model
-from .replanning import injected_routes
-from .settings import RETURN_FAST, Settings
-from .solver import SearchResult
+from .replanning import InfeasibleConstraintError, injected_routes, refuse_if_infeasible
+from .settings import Settings
+from .solver import SearchOptions, SearchResult
 from .stages import PlannedModel, PreparedModel, RunControls
+from .stages.searching import seconds_for_search
 from .travel import Legs
+from .validation import ValidationError
 
 DEFAULT_SOLVE = "DEFAULT_SOLVE"
 VALIDATE_ONLY = "VALIDATE_ONLY"
@@ -47,15 +50,29 @@ def _examined(
 ) -> PlannedModel:
     """A plan with no routes. Detection lists the shipments that no vehicle can serve."""
     model = prepared.model
-    guidance = prepared.guidance
     tables = {"plans": pl.DataFrame({"label": [model.request_options["label"]]})}
     if solving_mode(model) == DETECT:
-        if guidance.pinned:
-            # The shortest search raises an error if the fixed part of a route breaks a rule.
-            shortest = replace(settings, search_mode=RETURN_FAST, workers=1)
-            stages.search(prepared, legs, shortest, replace(controls, work=1, on_progress=None))
-        tables["skipped_shipments"] = infeasible_shipments(model, legs, guidance)
+        tables["skipped_shipments"] = _detected(prepared, legs, settings, controls)
     return stages.with_run_facts(tables, prepared, legs, _NO_SEARCH, settings)
+
+
+def _detected(
+    prepared: PreparedModel, legs: Legs, settings: Settings, controls: RunControls
+) -> pl.DataFrame:
+    """Raises `ValidationError` if it is proven that an injected constraint cannot be kept."""
+    model = prepared.model
+    guidance = prepared.guidance
+    planned_legs = prepared.planned_legs(legs)
+    traffic = prepared.real_traffic(legs)
+    used_s = time.monotonic() - (controls.started_at or prepared.prepared_at)
+    limits = SearchOptions(seconds_for_search(model, settings, used_s), stop=controls.stop)
+    try:
+        refuse_if_infeasible(model, planned_legs, limits, guidance, traffic)
+    except InfeasibleConstraintError as error:
+        findings = prepared.validator.conflict_findings(model, error.conflicts)
+        raise ValidationError(findings) from None
+    fastest_legs = traffic.fastest_legs(model, guidance) if traffic else None
+    return infeasible_shipments(model, planned_legs, guidance, fastest_legs)
 
 
 def _refreshed(prepared: PreparedModel, legs: Legs, settings: Settings) -> PlannedModel:

@@ -17,11 +17,13 @@ from ..stages import PreparedModel
 from ..travel import GeodesicTravel, MatrixTravel, TravelFault, TravelInputError, TravelSource
 from ..travel.stops import read_stops
 from ..validation import (
+    Conflict,
     Finding,
     ValidationError,
+    conflict_findings,
     most_errors,
-    pinned_route_findings,
     road_option_warnings,
+    skip_warnings,
     travel_findings,
     validate,
 )
@@ -53,8 +55,11 @@ class _RequestValidator(stages.Validator):
     def travel_findings(self, model: Model, faults: Sequence[TravelFault]) -> list[Finding]:
         return travel_findings(model, faults, as_request=True)
 
-    def pinned_route_findings(self, model: Model, vehicles: Sequence[int]) -> list[Finding]:
-        return pinned_route_findings(model, vehicles, as_request=True)
+    def conflict_findings(self, model: Model, conflicts: Sequence[Conflict]) -> list[Finding]:
+        return conflict_findings(model, conflicts, as_request=True)
+
+    def skip_warnings(self, model: Model, skipped: pl.DataFrame) -> list[Finding]:
+        return skip_warnings(model, skipped, as_request=True)
 
 
 def prepare_request(

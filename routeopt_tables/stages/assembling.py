@@ -60,6 +60,9 @@ def with_run_facts(
     warnings = list(prepared.warnings)
     if result.was_cut_short:
         warnings.append(_CUT_SHORT)
+    # Routes that were only refreshed, or not searched for at all, have no workers.
+    if result.workers:
+        warnings += prepared.validator.skip_warnings(prepared.model, evaluated["skipped_shipments"])
     tables = dict(evaluated)
     tables["validation_errors"] = findings_table(warnings)
     tables["plans"] = tables["plans"].with_columns(

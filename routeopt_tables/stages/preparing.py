@@ -3,13 +3,13 @@
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from .. import traffic
 from ..model import Guidance, Model
 from ..model.objectives import apply_objectives
-from ..replanning import derive_guidance, keep_driven_legs
+from ..replanning import RealTraffic, derive_guidance, keep_driven_legs
 from ..settings import Settings
 from ..travel import GeodesicTravel, Legs, MatrixTravel, Roads, TravelSource
 from ..validation import Code, Finding, ValidationError
@@ -48,6 +48,13 @@ class PreparedModel:
         if self.speeds is not None:
             legs = traffic.safe_legs(self.model, legs, self.speeds, self.guidance)
         return keep_driven_legs(self.model, legs, self.guidance)
+
+    def real_traffic(self, legs: Legs) -> RealTraffic | None:
+        """What a proof needs beside the planned legs, which leave a margin for traffic."""
+        if self.speeds is None:
+            return None
+        drive = partial(traffic.drive, self.model, legs, self.speeds)
+        return RealTraffic(legs, float(self.speeds.factors.max()), drive)
 
 
 def prepare(

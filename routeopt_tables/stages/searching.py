@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from .. import solver
 from ..model import Model
-from ..replanning import no_worse_than_given
+from ..replanning import InfeasibleConstraintError, no_worse_than_given, solve_or_prove
 from ..settings import ALL_TIME, DEFAULT_SEED, DEFAULT_SETTINGS, RETURN_FAST, Settings
-from ..solver import PinnedRouteError, SearchOptions, SearchResult
+from ..solver import SearchOptions, SearchResult
 from ..travel import Legs, Roads
 from ..validation import ValidationError
 from .controls import NO_CONTROLS, RunControls
@@ -33,7 +33,7 @@ def search(
     settings: Settings = DEFAULT_SETTINGS,
     controls: RunControls = NO_CONTROLS,
 ) -> SearchResult:
-    """Raises `ValidationError` if the fixed part of an injected route breaks a hard rule."""
+    """Raises `ValidationError` if it is proven that an injected constraint cannot be kept."""
     model = prepared.model
     guidance = prepared.guidance
     started_at = (controls.started_at or prepared.prepared_at) + _compile(controls)
@@ -50,9 +50,9 @@ def search(
         params=controls.params,
     )
     try:
-        result = solver.solve(model, planned_legs, options, guidance)
-    except PinnedRouteError as error:
-        findings = prepared.validator.pinned_route_findings(model, error.vehicles)
+        result = solve_or_prove(model, planned_legs, options, guidance, prepared.real_traffic(legs))
+    except InfeasibleConstraintError as error:
+        findings = prepared.validator.conflict_findings(model, error.conflicts)
         raise ValidationError(findings) from None
     return replace(result, routes=no_worse_than_given(model, planned_legs, guidance, result.routes))
 

@@ -2,12 +2,16 @@
 
 from collections.abc import Sequence
 
+import polars as pl
+
 from ..model import Model
 from ..travel import TravelFault, TravelSource
 from ..validation import (
+    Conflict,
     Finding,
-    pinned_route_findings,
+    conflict_findings,
     road_option_warnings,
+    skip_warnings,
     travel_findings,
     validate,
 )
@@ -30,5 +34,8 @@ class Validator:
     def travel_findings(self, model: Model, faults: Sequence[TravelFault]) -> list[Finding]:
         return travel_findings(model, faults)
 
-    def pinned_route_findings(self, model: Model, vehicles: Sequence[int]) -> list[Finding]:
-        return pinned_route_findings(model, vehicles, False)
+    def conflict_findings(self, model: Model, conflicts: Sequence[Conflict]) -> list[Finding]:
+        return conflict_findings(model, conflicts)
+
+    def skip_warnings(self, model: Model, skipped: pl.DataFrame) -> list[Finding]:
+        return skip_warnings(model, skipped)

@@ -23,7 +23,7 @@ from .errors import (
     vehicles,
     windows,
 )
-from .errors.injected import Conflict, conflict_findings, pinned_route_findings
+from .errors.injected import Conflict, conflict_findings
 from .errors.travel import further_travel_findings, travel_findings
 from .findings import Finding, ValidationError, findings_table, request_finding
 from .rule import apply_rules, most_errors
@@ -39,7 +39,6 @@ __all__ = [
     "conflict_findings",
     "findings_table",
     "most_errors",
-    "pinned_route_findings",
     "request_finding",
     "road_option_warnings",
     "rule_errors",

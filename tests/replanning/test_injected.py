@@ -98,7 +98,7 @@ def test_what_is_bound_to_an_ignored_vehicle_is_skipped(solve):
     "route", [changed(BAD_ROUTE, {"visits[0].startTime": at(8, 1)}), injected(1, 2)]
 )
 def test_an_impossible_constraint_has_the_apis_code(solve, route):
-    with pytest.raises(ValidationError, match=r"constraint\.routes\[0\]: .*\[2010 "):
+    with pytest.raises(ValidationError, match=r"constraint\.routes\[0\]\.visits\[0\]: .*\[2010 "):
         solve(constrained(route=route))
 
 

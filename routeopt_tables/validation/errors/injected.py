@@ -13,7 +13,6 @@ from ..findings import Finding
 from ..rule import (
     Checks,
     Rule,
-    apply_rules,
     finding_at,
     is_repeated,
     look_up,
@@ -140,32 +139,6 @@ def _relaxations(table: str) -> Checks:
     yield not_negative(_GENERAL, table, "threshold_visit_count")
     message = "{vehicles} names a vehicle twice."
     yield Rule(_GENERAL, table, "vehicles", repeats("vehicles"), message)
-
-
-def pinned_route_findings(model: Model, vehicles: Sequence[int], as_request: bool) -> list[Finding]:
-    """For the vehicles whose injected routes the search could not keep."""
-    is_pin = (pl.col("purpose") == "constraint") & pl.col("vehicle_index").is_in(list(vehicles))
-    message = (
-        "The part of this route that may not change breaks a hard rule, such as a window, a load "
-        "limit or the time needed to travel; relax the constraint or the rule."
-    )
-    if model.request_options["not_before"] is not None:
-        message = (
-            "What this vehicle did before the freeze, or must still deliver, is impossible with "
-            "today's windows, limits or breaks; give it back those of the current plan, or start "
-            "from that plan without freezing it."
-        )
-    rule = Rule(
-        Code.INJECTED_SOLUTION_CONSTRAINED_ROUTE_PORTION_INFEASIBLE,
-        "injected_routes",
-        None,
-        is_pin if vehicles else pl.col("purpose") == "constraint",
-        message,
-    )
-    findings = apply_rules(model, [rule], most_errors(model), as_request)
-    if model.request_options["not_before"] is None:
-        return findings
-    return [replace(f, message=Message(f.message, Hint("warm_start"))) for f in findings]
 
 
 def conflict_findings(

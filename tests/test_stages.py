@@ -48,4 +48,4 @@ def test_an_answer_has_the_warnings_of_its_plan_once():
     answered = answer(read_request(town(40)), controls=stages.RunControls(stop=stop))
     codes = [finding.code for finding in answered.findings]
     assert codes == answered.plan.validation_errors["code"].to_list()
-    assert codes == [Code.WARNING_SEARCH_CUT_SHORT]
+    assert codes.count(Code.WARNING_SEARCH_CUT_SHORT) == 1

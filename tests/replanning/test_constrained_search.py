@@ -126,7 +126,8 @@ def test_a_week_of_free_breaks_is_placed_around_a_fixed_order(search_gives_up, s
 
 def test_goods_on_board_take_the_one_order_that_fits_and_other_orders_are_planned():
     result, verdict = legal_plan(*loaded_van(*ONE_ORDER_FITS, others=[{"delivery": 10}]))
-    assert minutes(result.routes[0])[3:6] == [34, 46, 58]
+    # The other order lies on the way out and on the way back, at the same cost.
+    assert [at for at in minutes(result.routes[0])[3:] if 30 < at <= 58] == [34, 46, 58]
     assert (verdict.skipped_mandatory_count, verdict.total_cost) == (0, 68)
 
 

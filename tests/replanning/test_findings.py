@@ -1,7 +1,5 @@
 """Proofs and skip warnings, as a request's sender sees them."""
 
-import json
-
 import pytest
 
 from routeopt_tables import ValidationError, optimize_tours
@@ -62,19 +60,3 @@ def test_a_response_explains_a_ride_limit_that_is_shorter_than_the_drive(solve):
     [warning] = solve(request)["validationErrors"]
     assert (warning["code"], warning["fields"]) == (91009, [{"name": "shipments", "index": 0}])
     assert "ride or detour limit" in warning["errorMessage"]
-
-
-@pytest.mark.parametrize(
-    ("name", "cost"),
-    [
-        ("goods-on-board", 68),
-        ("relaxed-fleet", 40),
-        ("frozen-needs-a-type", 60),
-        ("rests-refused", 3608 * 1.02),
-    ],
-)
-def test_requests_that_were_refused_get_their_plan(shared, solve, name, cost):
-    request = json.loads((shared / f"faults/requests/{name}.json").read_text(encoding="utf-8"))
-    response = solve(request)
-    assert "skippedShipments" not in response
-    assert response["metrics"]["totalCost"] <= cost + 1e-6

@@ -22,7 +22,7 @@ def test_a_changed_parameter_changes_the_search(assignment):
 @pytest.mark.parametrize(
     ("assignment", "message"),
     [
-        ("ruins.mean_removed=4", "'ruins' is unknown; choose from model, "),
+        ("ruins.mean_removed=4", "'ruins' is unknown; choose from tiny, "),
         ("ruin.removed=4", "'removed' is unknown; choose from mean_removed, "),
         ("ruin.mean_removed=4.5", "must be of type int"),
     ],

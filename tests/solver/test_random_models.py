@@ -7,11 +7,12 @@ from routeopt_tables.solver.params import SearchParams
 from tests.oracles import cheapest_timing, exhaustive_search, tiny_model
 from tests.solver.solving import prepared, solved
 
-
-# The search of a large model, with a tiny one's work. It finds its times less thoroughly, so it
+# The search of a large model. It finds its times less thoroughly, so it
 # is held to the optimum's cost only with a tiny model's effort on those.
-AS_LARGE = SearchParams().changed(["tiny.stops=0", "work.base=2000000", "work.exact_factor=1"])
-AS_LARGE_TIMED_FULLY = AS_LARGE.changed(["timing.least_nodes=400", "timing.is_joint=1"])
+AS_LARGE = SearchParams().changed(["tiny.stops=0", "work.exact_factor=1", "work.base=2000000"])
+AS_LARGE_TIMED_FULLY = SearchParams().changed(
+    ["tiny.stops=0", "timing.least_nodes=400", "timing.is_joint=1"]
+)
 
 
 @pytest.mark.parametrize("seed", range(120))

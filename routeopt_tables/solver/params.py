@@ -132,7 +132,7 @@ class TimingParams:
 class PriceParams:
     """The prices of an unassigned shipment and of a load shortfall, as multiples of `base`."""
 
-    base: float = 4.0  # in mean legs; 0 makes all rules hard
+    base: float = 4.0  # in mean legs; 0 turns the prices off after fleet minimisation
     first_base_s: float = 300.0  # in seconds of time warp, until there is a plan to measure
     least: float = 0.1
     most_skip: float = 100.0

@@ -112,6 +112,16 @@ def test_goods_on_board_are_delivered_in_the_one_order_that_new_windows_leave():
     assert list(result.routes[0].visits[8:]) == list(range(1, 16, 2))
 
 
+@pytest.mark.parametrize("size", [2, 20])
+def test_shipments_that_can_be_reached_only_through_each_other_are_served(size):
+    # The one way in is to the first place, and the one way out is from the last.
+    def closed(origin, destination):
+        return (origin == 0 and destination != 1) or (destination == 0 and origin != size)
+
+    _, verdict = solved(line([{"delivery": 1 + place} for place in range(size)], [PER_KM], closed))
+    assert (verdict.skipped_mandatory_count, verdict.total_cost) == (0, pytest.approx(2 * size))
+
+
 @pytest.mark.parametrize(
     "vehicle", [{"max_load_kg": 0}, {"max_distance_m": 1}, {"max_load_kg": 0, "max_end_load_kg": 0}]
 )

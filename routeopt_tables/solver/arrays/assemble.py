@@ -11,7 +11,14 @@ from .columns import Array
 from .fleet import is_binding, set_breaks, set_kinds, set_limits, vehicle_records
 from .loads import Loads, has_load_exchange, has_shortfalls, needs_levels, set_loads
 from .pins import bound_vehicles, set_pins
-from .places import has_no_shortcuts, set_neighbours, set_places, spatial_order, typical_speed
+from .places import (
+    has_depot_shortcuts,
+    has_no_shortcuts,
+    set_neighbours,
+    set_places,
+    spatial_order,
+    typical_speed,
+)
 from .shipments import set_access, set_least_pay, set_types, shipment_records
 from .transitions import keeps_triangle_inequality, set_transitions
 from .visits import (
@@ -84,11 +91,17 @@ def build_problem(
     problem.features.arc_speed = places.arc_speed
     _set_features(model, problem, places.longest, speed, params.model)
     problem.features.has_shortfalls = has_shortfalls(loads)
-    problem.features.has_load_exchange = has_load_exchange(loads)
     problem.features.is_tiny = problem.features.stop_count <= params.tiny.stops
     problem.features.is_metric = has_no_shortcuts(
         legs, params.model.shortcut_ratio
     ) and keeps_triangle_inequality(transitions, visits)
+    # Another shipment may be a shortcut, or bring the goods for this one, or take them off.
+    problem.features.company_may_help = (
+        problem.features.is_tiny
+        or not problem.features.is_metric
+        or has_depot_shortcuts(legs, params.model.shortcut_ratio)
+        or has_load_exchange(loads)
+    )
     set_neighbours(problem, speed, workers, params.neighbours)
     return problem
 

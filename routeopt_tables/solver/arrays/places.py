@@ -23,6 +23,7 @@ from ..params import NeighbourParams
 from .columns import Array
 
 _LEAF = 16
+_SAMPLES = 2000
 
 
 class Places(NamedTuple):
@@ -149,16 +150,34 @@ def has_no_shortcuts(legs: Legs, ratio: float) -> bool:
     """Whether no leg of a sample is over `ratio` times as long as a detour by a third visit."""
     if len(legs.visit_origin) == 0:
         return True
-    one, via, other = np.random.default_rng(0).integers(len(legs.visit_origin), size=(3, 2000))
+    one, via, other = np.random.default_rng(0).integers(len(legs.visit_origin), size=(3, _SAMPLES))
+    return not _has_shortcut(
+        legs, legs.visit_origin[one], via, legs.visit_destination[other], ratio
+    )
+
+
+def has_depot_shortcuts(legs: Legs, ratio: float) -> bool:
+    """The same for a sample of the legs from the vehicles' starts, and to their ends."""
+    if len(legs.visit_origin) == 0:
+        return False
+    random = np.random.default_rng(0)
+    via, visit = random.integers(len(legs.visit_origin), size=(2, _SAMPLES))
+    v = random.integers(len(legs.vehicle_origin), size=_SAMPLES)
+    origins = np.append(legs.vehicle_origin[v], legs.visit_origin[visit])
+    destinations = np.append(legs.visit_destination[visit], legs.vehicle_destination[v])
+    return _has_shortcut(legs, origins, np.tile(via, 2), destinations, ratio)
+
+
+def _has_shortcut(
+    legs: Legs, origins: Array, via: Array, destinations: Array, ratio: float
+) -> bool:
     profiles = np.arange(legs.duration_s.shape[0])[:, None]
     for cells in (legs.duration_s, legs.distance_m):
-        direct, first, second = (
-            cells[profiles, legs.visit_origin[source], legs.visit_destination[target]]
-            for source, target in ((one, other), (one, via), (via, other))
-        )
-        if (direct > ratio * (first.astype(float) + second) + 2).any():
-            return False
-    return True
+        detour = cells[profiles, origins, legs.visit_destination[via]].astype(float)
+        detour += cells[profiles, legs.visit_origin[via], destinations]
+        if (cells[profiles, origins, destinations] > ratio * detour + 2).any():
+            return True
+    return False
 
 
 def _in_parallel(work: Callable[[int, int], None], count: int, workers: int) -> None:

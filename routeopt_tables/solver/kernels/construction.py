@@ -51,8 +51,6 @@ def reset(s: Search) -> None:
     recount(s)
     begin_move(s)
     s.move.blink_chance = 0.0
-    # Another shipment may be a shortcut, or bring the goods for this one or take them off.
-    company_may_help = not p.features.is_metric or p.features.has_load_exchange
     for index in range(len(p.shipments)):
         shipment = p.shipments[index]
         mark = s.per_shipment[index]
@@ -60,9 +58,9 @@ def reset(s: Search) -> None:
             continue
         if not shipment.has_requirement:
             mark.fails_alone = not find_position(s, index, inf)
-        mark.is_impossible = (mark.fails_alone and not company_may_help) or _suits_no_vehicle(
-            s, index
-        )
+        mark.is_impossible = (
+            mark.fails_alone and not p.features.company_may_help
+        ) or _suits_no_vehicle(s, index)
         mark.fails_alone |= mark.is_impossible
 
 

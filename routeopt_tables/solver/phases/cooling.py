@@ -59,11 +59,9 @@ def _cool_from(
         left = rounds.work.left
         if step <= params.gauging_rounds:
             needed = needed_per_visit() * p.features.visit_count / area_count
-            share = (
-                max(params.least_share, needed / left)
-                if needed <= params.most_share * left
-                else 1.0
-            )
+            share = 1.0
+            if needed <= params.most_share * left:
+                share = max(params.least_share, needed / left)
         work = share * left / (steps - share * step)
         has_unassigned = prices.is_gaining(step, steps)
         if area_count > 1:

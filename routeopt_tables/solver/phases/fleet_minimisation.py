@@ -23,14 +23,12 @@ def minimise_fleet(rounds: Rounds) -> None:
     workers = rounds.workers
     steps = rounds.per_phase
     best = rounds.lead.current()
-    annealing = Temperatures(
-        rounds.problem, best, rounds.params.temperature
-    ).for_fleet_minimisation()
+    temperatures = Temperatures(rounds.problem, best, rounds.params.temperature)
+    annealing = temperatures.for_fleet_minimisation()
     target = _fewest_routes(rounds.problem, best)
+    high_penalty = params.high_penalty * best.score.cost / max(1, best.visit_count)
     for worker in workers:
-        worker.search.round.high_penalty = (
-            params.high_penalty * best.score.cost / max(1, best.visit_count)
-        )
+        worker.search.round.high_penalty = high_penalty
     with counting_absences(workers, target):
         rounds.share(best)
         unassigned = rounds.lead.search.totals.unassigned

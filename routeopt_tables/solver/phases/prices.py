@@ -28,17 +28,15 @@ def unassigned_count(rounds: Rounds, solution: SavedSolution) -> int:
 def fill_short_routes(rounds: Rounds) -> None:
     """Assign what only a route that is still short of its load intervals can take."""
     features = rounds.problem.features
-    if (
-        features.has_shortfalls
-        and unassigned_count(rounds, rounds.best) + rounds.best.score.penalty > 0
-    ):
+    skips_some = unassigned_count(rounds, rounds.best) > 0 or rounds.best.score.penalty > 0
+    if features.has_shortfalls and skips_some:
         # The first plan may be empty, and so say nothing of what a leg costs.
         _set_prices(rounds, rounds.params.prices.first_base_s * features.time_warp_rate, False)
         rounds.perform_on_lead(tasks.CONSTRUCT)
 
 
 class Prices:
-    """Turns the prices on for a cooling if the model is tight, and watches what comes of it."""
+    """Turns the prices on if the model is tight, and watches what comes of it."""
 
     def __init__(self, rounds: Rounds) -> None:
         self._rounds = rounds
@@ -71,9 +69,10 @@ class Prices:
             self.stop()
             return rounds.lead.current()
         has_completed = any(worker.search.prices.has_completed for worker in rounds.workers)
-        self._incomplete_rounds = (
-            self._incomplete_rounds + 1 if is_complete and not has_completed else 0
-        )
+        if is_complete and not has_completed:
+            self._incomplete_rounds += 1
+        else:
+            self._incomplete_rounds = 0
         if self._incomplete_rounds > self._params.most_incomplete_rounds:
             self._incomplete_rounds = 0
             rounds.share(rounds.best)
@@ -106,7 +105,9 @@ class Prices:
         params = self._params
         hopeless = hopeless_count(self._rounds)
         most_skip, most_shortfall = params.most_skip, params.most_shortfall
+        most_skipped = hopeless + params.most_unassigned
         if not is_complete:
+            most_skipped += int(self._fewest_breaches)
             # The cycles differ in length, so that each rule is at times the easier one to break.
             most_skip = _in_cycle(params.first_skip, params.last_skip, step, params.cycle_rounds)
             most_shortfall = _in_cycle(
@@ -115,9 +116,7 @@ class Prices:
         for worker in self._rounds.workers:
             terms = worker.search.round
             terms.fewest_skipped = hopeless
-            terms.most_skipped = (
-                hopeless + params.most_unassigned + (0 if is_complete else self._fewest_breaches)
-            )
+            terms.most_skipped = most_skipped
             terms.most_skip_price = most_skip * terms.base_price
             terms.most_shortfall_price = most_shortfall * terms.base_price
             worker.search.prices.has_completed = False

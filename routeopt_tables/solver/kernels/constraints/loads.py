@@ -177,7 +177,7 @@ def can_carry_past(s: Search, v: int, pickup: int, after: int, node: int) -> boo
     return True
 
 
-@kernel
+@inlined
 def added_peak_cost(
     s: Search, v: int, first: int, after_first: int, second: int, after_second: int
 ) -> float:

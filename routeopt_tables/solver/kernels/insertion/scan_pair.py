@@ -57,7 +57,7 @@ def _may_deliver_in(s: Search, after: int, following: int, is_typed: bool) -> bo
     return not (s.insertion.is_ordered and closes_cycle(s, after, following, True))
 
 
-@kernel
+@inlined
 def _measure_deliveries(s: Search, v: int, delivery: int, head: int, is_typed: bool) -> None:
     """Note the delivery's detour in each leg, and the least from there on, hourly pay included."""
     nodes = s.current.nodes
@@ -67,6 +67,7 @@ def _measure_deliveries(s: Search, v: int, delivery: int, head: int, is_typed: b
     has_rules = is_typed or s.insertion.is_ordered
     least = inf
     per_second = s.problem.vehicles[v].per_second
+    work = 0
     while following != head:
         after = nodes[following].previous
         before = nodes[after]
@@ -90,9 +91,10 @@ def _measure_deliveries(s: Search, v: int, delivery: int, head: int, is_typed: b
                     least,
                     scratch.detour + per_second * (scratch.lag_in + scratch.lag_out - before.lag),
                 )
-            s.counters.work += 3
+            work += 3
         scratch.least_detour = least
         following = after
+    s.counters.work += work
 
 
 @kernel
@@ -205,18 +207,19 @@ def _deliver_later(
     unloaded = 0
     floor = least_time_cost(s, v, pickup.shift)
     least = pickup.cost + vehicle.per_second * (pickup.shift - s.current.routes[v].wait)
+    work = 0
     while after != vehicle.end and ridden <= longest_ride:
         before = nodes[after]
         scratch = s.per_leg[after]
-        s.counters.work += 2
+        work += 2
         if least + scratch.least_detour >= s.insertion.bound or (is_typed and scratch.is_forbidden):
-            return
+            break
         if features.has_times:
             time = open_from(p, after, max(time, before.earliest))
             if time > before.late:
-                return
+                break
         if features.has_levels and not can_carry_past(s, v, pickup.visit, pickup.after, after):
-            return
+            break
         is_in_turn = True
         if vehicle.unloading != ANY_ORDER:
             visit = p.visits[after]
@@ -224,7 +227,7 @@ def _deliver_later(
             unloaded += visit.is_paired and not visit.is_pickup
             allowed = pairs_ahead(p, v, pickup.aboard, loaded)
             if unloaded > allowed:
-                return
+                break
             is_in_turn = unloaded == allowed
         if features.has_segments:
             segment = concatenate(s, segment, node_segment(s, after, pickup.shift))
@@ -249,6 +252,7 @@ def _deliver_later(
         time += before.lag
         ridden += before.lag
         after = before.next
+    s.counters.work += work
 
 
 @kernel
@@ -262,15 +266,15 @@ def scan_pair(s: Search, v: int, first: int, delivery: int, head: int, is_typed:
     has_rules = is_typed or s.insertion.is_ordered
     s.counters.work += 10 + s.current.routes[v].size
     # Under the triangle inequality, a pair costs at least one visit's detour and the other's stay.
-    least = s.per_vehicle[v].entry_cost + vehicle.per_second * (
-        new.service - s.current.routes[v].wait
-    )
+    least_stay = new.service - s.current.routes[v].wait
+    least = s.per_vehicle[v].entry_cost + vehicle.per_second * least_stay
     _measure_deliveries(s, v, delivery, head, is_typed)
     has_ride_limit = p.shipments[p.visits[first].shipment].has_ride_limit
     longest_ride = ride_limit(s, v, first, delivery) if has_ride_limit else 4 * NEVER
     following = vehicle.start
     aboard = 0
     is_past_head = False
+    work = 0
     while following != vehicle.end:
         after = following
         before = nodes[following]
@@ -290,7 +294,7 @@ def scan_pair(s: Search, v: int, first: int, delivery: int, head: int, is_typed:
         cost_in, meters_in, travel_in, delay_in = leg(s, v, after, first)
         lag_in = before.service + travel_in + delay_in
         time = 0
-        s.counters.work += 4
+        work += 4
         if features.has_times:
             time = open_from(p, first, max(before.early + lag_in, new.early))
             if time > new.late:
@@ -317,11 +321,8 @@ def scan_pair(s: Search, v: int, first: int, delivery: int, head: int, is_typed:
         segment = Segment(0.0, 0.0, 0.0, 0.0, 0.0)
         offset = 0
         if features.has_segments:
-            offset = (
-                s.current.segments[after].offset
-                + lag_in
-                + breaks_before_visit(s, after, lag_in, first)
-            )
+            offset = s.current.segments[after].offset + lag_in
+            offset += breaks_before_visit(s, after, lag_in, first)
             segment = concatenate(s, head_segment(s, after), window_segment(s, first, time, offset))
             if features.is_metric and pickup.cost + segment.warp_cost >= s.insertion.bound:
                 continue
@@ -334,3 +335,4 @@ def scan_pair(s: Search, v: int, first: int, delivery: int, head: int, is_typed:
             _deliver_at_once(s, v, pickup, delivery, segment, offset, longest_ride)
         if following != vehicle.end:
             _deliver_later(s, v, pickup, delivery, segment, longest_ride, is_typed)
+    s.counters.work += work

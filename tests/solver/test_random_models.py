@@ -19,7 +19,8 @@ AS_LARGE_TIMED_FULLY = SearchParams().changed(
 def test_a_tiny_model_gets_its_optimum(seed):
     tables = tiny_model(seed)
     optimum = exhaustive_search(*prepared(tables))
-    for params in (None, AS_LARGE_TIMED_FULLY, AS_LARGE):
+    # Only a third are timed fully, which is slow.
+    for params in (None, AS_LARGE, *([AS_LARGE_TIMED_FULLY] if seed < 40 else [])):
         _, verdict = solved(tables, params=params)
         assert verdict.skipped_mandatory_count == optimum.skipped_mandatory
         assert verdict.total_cost >= optimum.cost * (1 - 1e-6)

@@ -130,7 +130,7 @@ class WorkBudget:
                 self._wanted_moves = params.moves_per_visit * problem.features.visit_count
                 most = min(params.slow_factor * self._left, params.slow_most * params.at_thousand)
                 self._most_extension = max(0.0, most - self._left)
-                most = params.unassigned_most * params.at_thousand / max(1, self._left)
+                most = self._extra_left / max(1, self._left)
                 self._unassigned_factor = max(1.0, min(params.unassigned_factor, most))
 
     @property

@@ -9,7 +9,7 @@ from ..kernels.runtime.bundle import new_record
 from ..params import ModelParams, SearchParams
 from .columns import Array
 from .fleet import is_binding, set_breaks, set_kinds, set_limits, vehicle_records
-from .loads import Loads, has_load_exchange, has_shortfalls, needs_levels, set_loads
+from .loads import Loads, has_load_intervals, has_shortfalls, needs_levels, set_loads
 from .pins import bound_vehicles, set_pins
 from .places import (
     has_depot_shortcuts,
@@ -100,7 +100,7 @@ def build_problem(
         problem.features.is_tiny
         or not problem.features.is_metric
         or has_depot_shortcuts(legs, params.model.shortcut_ratio)
-        or has_load_exchange(loads)
+        or has_load_intervals(loads)
     )
     set_neighbours(problem, speed, workers, params.neighbours)
     return problem

@@ -61,16 +61,13 @@ def set_loads(model: Model, visits: Array, vehicles: Array) -> Loads:
 
 def needs_levels(loads: Loads, vehicles: Array) -> bool:
     """Whether some load rule depends on more than the sum of a route's demands."""
-    limits = loads.load_limits
     goes_both_ways = (loads.demands > 0).any(axis=0) & (loads.demands < 0).any(axis=0)
-    has_minimum = np.maximum(limits["min_start"], limits["min_end"]) > 0
-    has_maximum = np.minimum(limits["max_start"], limits["max_end"]) < loads.capacities
-    is_special = has_minimum | has_maximum | (limits["soft_rate"] > 0)
-    return bool(goes_both_ways.any() or is_special.any() or vehicles["has_load_costs"].any())
+    has_costs = (loads.load_limits["soft_rate"] > 0).any() or vehicles["has_load_costs"].any()
+    return bool(goes_both_ways.any() or has_load_intervals(loads) or has_costs)
 
 
-def has_load_exchange(loads: Loads) -> bool:
-    """Whether one shipment may need another to keep a vehicle's start or end load in bounds."""
+def has_load_intervals(loads: Loads) -> bool:
+    """Whether some vehicle's start or end load is bounded more narrowly than by its capacity."""
     limits = loads.load_limits
     has_minimum = np.maximum(limits["min_start"], limits["min_end"]) > 0
     has_maximum = np.minimum(limits["max_start"], limits["max_end"]) < loads.capacities

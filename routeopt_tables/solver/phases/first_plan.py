@@ -74,10 +74,12 @@ def _load(worker: Worker, guidance: Guidance, origin: int) -> None:
         for visit in pin.route.visits
         if p.visits["is_locked"][visit]
     }
+    loadable = {}
     for route in routes:
-        for visit in route.visits:
-            if _may_load(p, route.vehicle, visit):
-                carrier.setdefault(owners[visit], route.vehicle)
+        v = route.vehicle
+        loadable[v] = {visit for visit in route.visits if _may_load(p, v, visit)}
+        for visit in loadable[v]:
+            carrier.setdefault(owners[visit], v)
     nodes: list[int] = []
     for route in sorted(routes, key=lambda route: route.vehicle):
         v = route.vehicle
@@ -85,7 +87,7 @@ def _load(worker: Worker, guidance: Guidance, origin: int) -> None:
             visit
             for visit in route.visits
             if carrier.get(owners[visit]) == v
-            and (p.visits["is_locked"][visit] or _may_load(p, v, visit))
+            and (p.visits["is_locked"][visit] or visit in loadable[v])
         ]
         if kept and _has_room_for_route(worker, nodes, v):
             nodes += [p.vehicles["start"][v], *kept]

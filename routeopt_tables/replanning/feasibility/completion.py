@@ -13,7 +13,7 @@ from .budget import Budget, OutOfTimeError
 from .candidates import candidates
 from .errors import InfeasibleConstraintError
 from .obligations import FixedPart, Obligations
-from .program import Outcome, RouteProgram, RouteScope
+from .program import Feasibility, RouteProgram, RouteScope
 
 # How many other shipments each vehicle may choose from, in successive programs.
 _CANDIDATE_COUNTS = (8, 40)
@@ -59,7 +59,7 @@ class Completion:
             ]
             outcome, _ = self._solve(scopes)
             for choice in self._choices():
-                if outcome is Outcome.INFEASIBLE:
+                if outcome is Feasibility.INFEASIBLE:
                     break
                 scopes = [s._replace(optional=own) for s, own in zip(bare, choice, strict=True)]
                 of_choice, routes = self._solve(scopes)
@@ -68,7 +68,7 @@ class Completion:
                 if list(map(len, choice)) == list(map(len, self._candidates)):
                     outcome = of_choice
                     break
-        if outcome is Outcome.INFEASIBLE and may_prove:
+        if outcome is Feasibility.INFEASIBLE and may_prove:
             raise InfeasibleConstraintError(self._conflicts(scopes))
         return None
 
@@ -86,9 +86,9 @@ class Completion:
         for count in _CANDIDATE_COUNTS:
             yield [own[:count] for own in self._candidates]
 
-    def _solve(self, scopes: Sequence[RouteScope]) -> tuple[Outcome, list[TimedRoute]]:
+    def _solve(self, scopes: Sequence[RouteScope]) -> tuple[Feasibility, list[TimedRoute]]:
         if not self._budget.effort:
-            return Outcome.UNKNOWN, []
+            return Feasibility.UNKNOWN, []
         return RouteProgram(self._obligations, scopes, self._budget).solve()
 
     def _conflicts(self, scopes: Sequence[RouteScope]) -> list[Conflict]:

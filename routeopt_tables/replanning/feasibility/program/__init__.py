@@ -7,11 +7,11 @@ from ....validation import Conflict
 from ..budget import Budget
 from ..obligations import Obligations
 from .cargo import add_loads, add_type_rules, add_unloading_policy
-from .constraints import Constraints, Outcome
+from .constraints import Constraints, Feasibility
 from .sequence import RouteScope, RouteVariables
 from .timing import add_precedence, add_ride_limits, add_times, add_totals, needless_time
 
-__all__ = ["Outcome", "RouteProgram", "RouteScope"]
+__all__ = ["Feasibility", "RouteProgram", "RouteScope"]
 
 
 class RouteProgram:
@@ -58,7 +58,7 @@ class RouteProgram:
             )
             cp.add(active <= most + over)
 
-    def solve(self) -> tuple[Outcome, list[TimedRoute]]:
+    def solve(self) -> tuple[Feasibility, list[TimedRoute]]:
         """The outcome, with the routes if there are any and the program is no relaxation."""
         outcome, values = self._constraints.solve()
         if values is None or any(route.scope.implicit for route in self._routes):

@@ -22,7 +22,7 @@ _STOPPING_S = 2
 _SHARE_FOR_MINIMISING = 0.25
 
 
-class Outcome(Enum):
+class Feasibility(Enum):
     FEASIBLE = auto()
     INFEASIBLE = auto()
     UNKNOWN = auto()
@@ -75,11 +75,11 @@ class Constraints:
         if not any(term is True for term in terms):
             self.cp.add(sum(terms) + self.excess(1, lambda *_: conflict()) >= 1)
 
-    def solve(self, share: float = 1) -> tuple[Outcome, Values | None]:
+    def solve(self, share: float = 1) -> tuple[Feasibility, Values | None]:
         """Solve with a share of one program's effort. Raises `OutOfTimeError`."""
         self.budget.check_clock()
         if not self.budget.effort:
-            return Outcome.UNKNOWN, None
+            return Feasibility.UNKNOWN, None
         solver = cp_model.CpSolver()
         solver.parameters.num_workers = 1
         solver.parameters.max_deterministic_time = self.budget.effort * share
@@ -89,8 +89,11 @@ class Constraints:
         status = self._run(solver)
         self.budget.spend(solver.deterministic_time)
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            return Outcome.FEASIBLE, solver.value
-        return Outcome.INFEASIBLE if status == cp_model.INFEASIBLE else Outcome.UNKNOWN, None
+            return Feasibility.FEASIBLE, solver.value
+        return (
+            Feasibility.INFEASIBLE if status == cp_model.INFEASIBLE else Feasibility.UNKNOWN,
+            None,
+        )
 
     def _run(self, solver: cp_model.CpSolver) -> Any:
         """Solve in another thread, so that this one sees the clock, the stop event and Ctrl-C."""
